@@ -1,0 +1,32 @@
+"""Scenarios, shared models, the manager interface and the plumbing of a node.
+
+The names in `__all__` are public. They load on first use, so that a process can take charge of
+its signals before any slow import.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sail_core.errors import InputError
+    from sail_core.manager import Command
+    from sail_core.messages import Estimate, SolverStatus
+    from sail_core.scenario.load import load_scenario
+    from sail_core.scenario.schema import Scenario
+
+__all__ = ["Command", "Estimate", "InputError", "Scenario", "SolverStatus", "load_scenario"]
+
+_HOMES = {
+    "Command": "manager",
+    "Estimate": "messages",
+    "InputError": "errors",
+    "Scenario": "scenario.schema",
+    "SolverStatus": "messages",
+    "load_scenario": "scenario.load",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

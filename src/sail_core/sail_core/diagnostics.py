@@ -1,0 +1,49 @@
+"""The entries of `/diagnostics`: wheel margin, filter health and solver health."""
+
+import numpy as np
+
+from sail_core.messages import Diagnostic, Estimate, ManagerStatus, Measurement, SolverStatus
+from sail_core.scenario.schema import Scenario
+
+OK, WARN, ERROR = 0, 1, 2
+
+_LOW_MARGIN, _NO_MARGIN = 0.2, 0.01  # parts of a wheel's capacity
+_HIGH_INNOVATION = 9.0  # three sigmas in every measured value
+
+
+def wheel_margin(scenario: Scenario, measurement: Measurement) -> Diagnostic:
+    capacity = scenario.wheels.max_momentum_nms
+    working = np.abs(measurement.wheel_momentum[measurement.wheel_ok])
+    margin = max(0.0, capacity - float(working.max())) if len(working) else 0.0
+    if margin < _NO_MARGIN * capacity:
+        level, message = ERROR, "a wheel has no margin left"
+    elif len(working) < 4:
+        level, message = WARN, "a wheel has failed"
+    elif margin < _LOW_MARGIN * capacity:
+        level, message = WARN, "a wheel is near its limit"
+    else:
+        level, message = OK, "within limits"
+    values = {"margin_nms": f"{margin:.4f}", "working_wheels": str(len(working))}
+    return Diagnostic(measurement.time_s, "adcs: wheels", level, message, values)
+
+
+def filter_health(estimate: Estimate) -> Diagnostic:
+    if estimate.measured < 12:
+        level, message = WARN, "measurements are missing"
+    elif estimate.innovation > _HIGH_INNOVATION:
+        level, message = WARN, "measurements disagree with the model"
+    else:
+        level, message = OK, "tracking"
+    values = {
+        "innovation": f"{estimate.innovation:.3g}",
+        "measured": str(estimate.measured),
+        "disturbance_sigma_nm": f"{estimate.disturbance_sigma_b.max():.3g}",
+    }
+    return Diagnostic(estimate.time_s, "estimator: filter", level, message, values)
+
+
+def solver_health(status: ManagerStatus) -> Diagnostic:
+    code = SolverStatus(status.status)
+    level = {SolverStatus.OK: OK, SolverStatus.RELAXED: WARN, SolverStatus.FALLBACK: ERROR}[code]
+    values = {"status": code.name, "iterations": str(status.iterations)}
+    return Diagnostic(status.time_s, "manager: solver", level, status.detail or "ok", values)

@@ -1,0 +1,127 @@
+"""The interface of a momentum manager, and how one is found and run."""
+
+import difflib
+import importlib
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sail_core.errors import InputError, RunError, one_line
+from sail_core.messages import Estimate, ManagerStatus, MomentumCommand, SolverStatus
+from sail_core.scenario.schema import BUILT_IN_MANAGERS, Scenario
+
+ENTRY_POINT_GROUP = "sail.managers"
+
+_ESTIMATE_FIELDS = [field.name for field in fields(Estimate)]
+_SHIPPED = {
+    "mpc": "sail_mpc.mpc:MpcManager",
+    "preview": "sail_mpc.preview:PreviewManager",
+    "baseline": "sail_baseline.thresholds:BaselineManager",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Command:
+    """A manager's decision. Only the first two fields act; the rest go to `manager_status`."""
+
+    amt_position: ArrayLike
+    """Where the AMT is to go, along b1 and b2 (m)."""
+    rcd_pulse: float = 0.0
+    """Seconds for which the RCDs are on, from now. The sign is that of the roll torque."""
+    status: SolverStatus = SolverStatus.OK
+    detail: str = ""
+    cost: float = 0.0
+    iterations: int = 0
+    predicted_wheel_momentum: ArrayLike = ()
+    """A row of four momenta (N·m·s) for now and for each period ahead."""
+
+
+class Manager(Protocol):
+    """A class that is built from a `Scenario`, and answers each estimate with a command."""
+
+    def step(self, estimate: Estimate) -> Command: ...
+
+
+def find_manager(name: str) -> Callable[[Scenario], Manager]:
+    """The class behind a shipped name, an entry point or `package.module:Class`."""
+    target = _SHIPPED.get(name, name)
+    if ":" not in target:
+        installed = {e.name.lower(): e.value for e in entry_points(group=ENTRY_POINT_GROUP)}
+        if name not in installed:
+            known = [*BUILT_IN_MANAGERS, *sorted(installed)]
+            near = "".join(f" did you mean {m}?" for m in difflib.get_close_matches(name, known, 1))
+            raise InputError(
+                f"manager: there is no {name!r};{near} "
+                f"choose {', '.join(known)} or package.module:Class"
+            )
+        target = installed[name]
+    module, _, attribute = target.partition(":")
+    if name not in _SHIPPED and str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        found: Callable[[Scenario], Manager] = getattr(importlib.import_module(module), attribute)
+    except Exception as error:
+        raise InputError(f"manager: cannot load {target}: {one_line(error)}") from error
+    if not callable(getattr(found, "step", None)):
+        raise InputError(f"manager: {target} is not a class with a step(estimate) method")
+    return found
+
+
+def check_manager(name: str) -> None:
+    """Refuse a manager that cannot be loaded, before anything starts."""
+    if name not in BUILT_IN_MANAGERS:
+        find_manager(name)
+
+
+def _private_copy(estimate: Estimate) -> Estimate:
+    """A manager that writes on its estimate must not change the one that is recorded."""
+    values = (getattr(estimate, name) for name in _ESTIMATE_FIELDS)
+    copies: list[Any] = [v.copy() if isinstance(v, np.ndarray) else v for v in values]
+    return Estimate(*copies)
+
+
+class ManagerHost:
+    """Runs a manager, on either engine. The manager is shown neither `truth` nor `faults`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._name = scenario.manager
+        build = find_manager(scenario.manager)
+        try:
+            self._manager = build(scenario.nominal())
+        except Exception as error:
+            raise self._blame(error, "while starting") from error
+
+    def step(self, estimate: Estimate) -> tuple[MomentumCommand, ManagerStatus]:
+        time_s = estimate.time_s
+        try:
+            answer = self._manager.step(_private_copy(estimate))
+        except Exception as error:
+            raise self._blame(error, f"at {time_s} s") from error
+        try:
+            position = np.array(answer.amt_position, dtype=float).reshape(2)
+            predicted = np.array(answer.predicted_wheel_momentum, dtype=float).ravel()
+            return MomentumCommand(time_s, position, float(answer.rcd_pulse)), ManagerStatus(
+                time_s,
+                int(SolverStatus(answer.status)),
+                str(answer.detail),
+                float(answer.cost),
+                min(max(int(answer.iterations), 0), 2**32 - 1),
+                predicted,
+            )
+        except (AttributeError, TypeError, ValueError, OverflowError) as error:
+            raise RunError(
+                f"manager {self._name} must return a Command with two AMT positions and one "
+                f"RCD pulse; at {time_s} s it did not ({one_line(error)})"
+            ) from error
+
+    def _blame(self, error: Exception, when: str) -> RunError:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(frame.filename).name}, line {frame.lineno}"
+        return RunError(f"manager {self._name} raised {one_line(error)} {when} ({where})")

@@ -1,0 +1,149 @@
+"""The messages of `sail_msgs` as plain Python, for code that must not import ROS.
+
+The `.msg` files state units and frames. `time_s` stands for their `stamp`. The frequent messages
+are numpy records whose bytes are their CDR encoding, so kernels fill them and nothing converts.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from sail_core.arrays import Flags, Floats
+
+_STAMP = [("time_s", "<i4"), ("nanosec", "<u4")]
+
+CLOCK = np.dtype(_STAMP)
+PLANT_STATE = np.dtype(
+    [
+        *_STAMP,
+        ("attitude", "<f8", 3),
+        ("rate_b", "<f8", 3),
+        ("wheel_momentum", "<f8", 4),
+        ("amt_position", "<f8", 2),
+        ("amt_travel", "<f8", 2),
+        ("rcd_duty", "<f8"),
+        ("rcd_on_time", "<f8"),
+        ("rcd_cycles", "<u4"),
+        ("clipped_commands", "<u4"),
+        ("wheel_ok", "u1", 4),
+    ]
+)
+WHEEL_COMMAND = np.dtype(
+    [
+        *_STAMP,
+        ("wheel_torque", "<f8", 4),
+        ("reference_attitude", "<f8", 3),
+        ("pointing_error", "<f8"),
+    ]
+)
+SRP_TRUTH = np.dtype(
+    [
+        *_STAMP,
+        ("force_b", "<f8", 3),
+        ("disturbance_b", "<f8", 3),
+        ("rcd_torque", "<f8"),
+        ("sun_incidence", "<f8"),
+        ("sun_clock", "<f8"),
+    ]
+)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Measurement:
+    """Noisy telemetry from the attitude controller."""
+
+    time_s: int
+    attitude: Floats
+    rate_b: Floats
+    momentum_b: Floats
+    error_integral: Floats
+    valid: Flags
+    wheel_momentum: Floats
+    wheel_ok: Flags
+    momentum_integral_b: Floats
+    amt_position: Floats
+    rcd_pulse: float
+    srp_force_b: Floats
+    rcd_torque: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Estimate:
+    """All that a manager is told at one step, in SI units and radians."""
+
+    time_s: int
+    attitude: Floats
+    rate_b: Floats
+    momentum_b: Floats
+    error_integral: Floats
+    disturbance_b: Floats
+    disturbance_sigma_b: Floats
+    model: Floats
+    model_covariance: Floats
+    innovation: float
+    measured: int
+    wheel_momentum: Floats
+    wheel_ok: Flags
+    momentum_integral_b: Floats
+    amt_position: Floats
+    srp_force_b: Floats
+    rcd_torque: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class MomentumCommand:
+    """What the AMT and the RCDs are to do in the coming period."""
+
+    time_s: int
+    amt_position: Floats
+    rcd_pulse: float
+
+
+class SolverStatus(IntEnum):
+    """How a manager came to its command. All but `OK` count as fallbacks."""
+
+    OK = 0
+    RELAXED = 1
+    FALLBACK = 2
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ManagerStatus:
+    """The manager's account of one command."""
+
+    time_s: int
+    status: int
+    detail: str
+    cost: float
+    iterations: int
+    predicted_wheel_momentum: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class RunInfo:
+    """The resolved scenario."""
+
+    time_s: int
+    format_version: int
+    scenario: str
+
+
+@dataclass(frozen=True, slots=True)
+class RunResult:
+    """How the run ended."""
+
+    time_s: int
+    status: str
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One entry of `/diagnostics`. Levels: 0 OK, 1 warning, 2 error."""
+
+    time_s: int
+    name: str
+    level: int
+    message: str
+    values: dict[str, str]

@@ -1,0 +1,125 @@
+"""The scenario as a whole. One model feeds validation, ROS parameters and the reference page."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, JsonValue, field_validator
+
+from sail_core.scenario.faults import MAX_FAULTS, Fault
+from sail_core.scenario.fields import MAX_DURATION_S, AnyCase, Number, Second, Section, Whole
+from sail_core.scenario.flight import Adcs, Baseline, Estimator, Mpc, Sensors
+from sail_core.scenario.maneuver import Maneuver
+from sail_core.scenario.preview import Preview
+from sail_core.scenario.vehicle import Amt, Optics, Rcd, Sail, Srp, Vehicle, Wheels
+
+FORMAT_VERSION = 1
+BUILT_IN_MANAGERS = ("mpc", "preview", "baseline", "none", "external")
+TRUTH_SECTIONS = ("vehicle", "wheels", "amt", "rcd", "sail", "optics", "srp")
+
+
+class Metrics(Section):
+    """How a run is judged."""
+
+    window_boundary_s: Second = 30000
+    """Where the summary's `slew` window ends and its `hold` window begins."""
+    attitude_lost_deg: Number = Field(5.0, gt=0, le=180)
+    """The pointing error at which attitude is lost and the run ends."""
+
+
+class Recorder(Section):
+    """The bag."""
+
+    backend: Annotated[Literal["auto", "rosbag2_py", "mcap"], AnyCase] = "auto"
+    """What writes it. `auto` is `rosbag2_py` on the ROS graph if installed, and else `mcap`."""
+
+
+class Graph(Section):
+    """Limits in wall time on the ROS graph. They can end a run, but never change its numbers."""
+
+    timeout_s: Number = Field(20.0, ge=2, le=86400)
+    """How long a node may be silent, or stuck in one step, before the run fails."""
+    startup_timeout_s: Number = Field(300.0, ge=2, le=86400)
+    """How long the nodes may take to appear and connect. An external manager has no limit."""
+
+
+class Scenario(Section):
+    """Everything that decides a run. The defaults are the paper's 15° slew."""
+
+    format_version: Whole = FORMAT_VERSION
+    """The version of this format."""
+    name: str = Field("scenario", min_length=1, max_length=255)
+    """A label for reports. Without it, the file's name."""
+    duration_s: Whole = Field(60000, ge=1, le=MAX_DURATION_S)
+    """The simulated time to fly, in whole seconds."""
+    seed: Whole = Field(0, ge=0, le=2**63 - 1)
+    """Every noise stream is spawned from this."""
+    manager: str = Field("mpc", min_length=1, max_length=255)
+    """`mpc`, `preview`, `baseline`, `none`, `external`, an entry point or `package.module:Class`."""
+    manager_period_s: Whole = Field(100, ge=10, le=1000)
+    """The period of the filter and the manager."""
+    manager_options: dict[str, JsonValue] = Field(default_factory=dict)
+    """Any keys of your own, for a manager of your own."""
+    maneuver: Maneuver = Field(default_factory=Maneuver)
+    vehicle: Vehicle = Field(default_factory=Vehicle)
+    wheels: Wheels = Field(default_factory=Wheels)
+    amt: Amt = Field(default_factory=Amt)
+    rcd: Rcd = Field(default_factory=Rcd)
+    sail: Sail = Field(default_factory=Sail)
+    optics: Optics = Field(default_factory=Optics)
+    srp: Srp = Field(default_factory=Srp)
+    adcs: Adcs = Field(default_factory=Adcs)
+    sensors: Sensors = Field(default_factory=Sensors)
+    estimator: Estimator = Field(default_factory=Estimator)
+    mpc: Mpc = Field(default_factory=Mpc)
+    preview: Preview = Field(default_factory=Preview)
+    baseline: Baseline = Field(default_factory=Baseline)
+    metrics: Metrics = Field(default_factory=Metrics)
+    recorder: Recorder = Field(default_factory=Recorder)
+    graph: Graph = Field(default_factory=Graph)
+    truth: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """What the plant has where it differs from what flight code believes: any key of `vehicle`,
+    `wheels`, `amt`, `rcd`, `sail`, `optics` or `srp`."""
+    faults: tuple[Fault, ...] = Field((), max_length=MAX_FAULTS)
+    """What goes wrong with the vehicle, and when."""
+
+    @field_validator("format_version")
+    @classmethod
+    def _known_version(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"this release reads format {FORMAT_VERSION}, not {version}")
+        return version
+
+    @field_validator("manager", mode="before")
+    @classmethod
+    def _fold_manager(cls, name: Any) -> Any:
+        if not isinstance(name, str):
+            return name
+        return name.strip() if ":" in name else name.strip().lower()
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _name_is_text(cls, name: Any) -> Any:
+        return str(name) if isinstance(name, int | float) else name
+
+    def nominal(self) -> Self:
+        """The scenario as flight code may know it: without `truth` and `faults`."""
+        return self.model_copy(update={"truth": {}, "faults": ()})
+
+    def plant(self) -> Self:
+        """The scenario as it really is: with `truth` laid over the nominal vehicle."""
+        real = {
+            name: getattr(self, name).model_copy(update=_frozen(keys))
+            for name, keys in self.truth.items()
+        }
+        return self.model_copy(update=real)
+
+    def digest(self) -> str:
+        """A fingerprint of every key but `name`."""
+        keys = self.model_dump(mode="json", exclude={"name"})
+        return hashlib.sha256(json.dumps(keys, sort_keys=True).encode()).hexdigest()
+
+
+def _frozen(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in keys.items()}

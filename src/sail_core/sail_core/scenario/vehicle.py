@@ -1,0 +1,128 @@
+"""Scenario keys: the vehicle and the sunlight on it. `truth` may override any of them."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sail_core.arrays import Floats
+from sail_core.scenario.fields import (
+    AnyCase,
+    Fraction,
+    KeyProblem,
+    NonNegative,
+    Number,
+    Number4,
+    Positive,
+    Positive2,
+    Positive3,
+    Section,
+    Whole,
+)
+
+
+class Vehicle(Section):
+    """Two rigid bodies, the bus and the sail, joined by the AMT."""
+
+    bus_mass_kg: Positive = 55.5
+    """The bus's mass."""
+    sail_mass_kg: Positive = 55.5
+    """The sail's mass, with its booms."""
+    bus_inertia_kg_m2: Positive3 = (4.01, 4.01, 6.07)
+    """The bus's principal inertias, about its own centre."""
+    sail_inertia_kg_m2: Positive3 = (8049.8, 8049.8, 16099.6)
+    """The sail's principal inertias, about its own centre."""
+    inertia_scale: Positive = 1.0
+    """A factor on both inertias."""
+    sail_offset_m: Number = 0.47
+    """The sail's centre from the bus's, along b3."""
+
+
+class Wheels(Section):
+    """Four reaction wheels, with their axes on a cone about b3."""
+
+    cone_deg: Number = Field(60.0, gt=0, lt=90)
+    """The angle of each axis from b3."""
+    azimuth_deg: Number4 = (45.0, 135.0, 225.0, 315.0)
+    """The angle of each axis about b3, from b1."""
+    max_momentum_nms: Positive = 1.0
+    """Each wheel's capacity, in both directions."""
+    max_torque_nm: Positive = 0.1
+    """Each wheel's greatest torque. The paper has no such limit."""
+
+    def axes(self) -> Floats:
+        """The spin axes as columns (the paper's M34)."""
+        cone, azimuth = np.radians(self.cone_deg), np.radians(self.azimuth_deg)
+        ring = np.sin(cone) * np.array([np.cos(azimuth), np.sin(azimuth)])
+        return np.vstack([ring, np.full(4, np.cos(cone))])
+
+    @model_validator(mode="after")
+    def _span_three_axes(self) -> Self:
+        if np.linalg.matrix_rank(self.axes(), tol=1e-6) < 3:
+            raise KeyProblem("the wheels' axes lie in one plane", "azimuth_deg", "cone_deg")
+        return self
+
+
+class Amt(Section):
+    """The active mass translator."""
+
+    max_position_m: Positive2 = (0.29, 0.29)
+    """Its reach from the centre, along b1 and b2."""
+    max_rate_m_s: Positive2 = (0.0005, 0.0005)
+    """The speed at which each axis moves."""
+
+
+class Rcd(Section):
+    """The reflectivity control devices. Their torque follows the squared cosine of incidence."""
+
+    torque_nm: Positive = 6.525e-5
+    """The roll torque while on, at `reference_sia_deg`."""
+    reference_sia_deg: Number = Field(17.0, ge=0, lt=90)
+    """The sun incidence angle at which `torque_nm` holds."""
+
+
+class Sail(Section):
+    """The membrane's shape."""
+
+    boom_length_m: Positive = 29.5
+    """The length of each of the four booms."""
+    segments: Whole = Field(30, ge=1, le=300)
+    """Mesh segments along a boom. The mesh has 4·segments² facets."""
+    billow_m: Number4 = (0.15, 0.15, 0.15, 0.15)
+    """The billow of the quadrants (+b1, +b2), (−b1, +b2), (−b1, −b2) and (+b1, −b2)."""
+    tip_deflection_m: Number4 = (-0.5, 0.5, -0.5, 0.5)
+    """The deflection along b3 of the booms +b1, +b2, −b1 and −b2."""
+    tangent: Annotated[Literal["chord", "in_plane"], AnyCase] = "chord"
+    """The direction of a facet's tangential force. `chord` gives the paper's table."""
+
+
+class Optics(Section):
+    """The membrane's optical coefficients."""
+
+    reflectivity: Fraction = 0.91
+    """The part of the light that is reflected."""
+    specular_fraction: Fraction = 0.94
+    """The part of the reflected light that is reflected as by a mirror."""
+    front_non_lambertian: Fraction = 0.79
+    """The non-Lambertian coefficient of the sunward face."""
+    back_non_lambertian: Fraction = 0.67
+    """The non-Lambertian coefficient of the far face."""
+    front_emissivity: Number = Field(0.025, gt=0, le=1)
+    """The emissivity of the sunward face."""
+    back_emissivity: Fraction = 0.27
+    """The emissivity of the far face."""
+
+
+class Srp(Section):
+    """The sunlight."""
+
+    pressure_n_m2: NonNegative = 4.5391e-6
+    """The solar radiation pressure."""
+    scale: NonNegative = 1.0
+    """A factor on the pressure and on the RCDs' torque."""
+    sun_incidence_deg: Number = Field(17.0, ge=0, le=90)
+    """The Sun's angle from the sail's normal at zero attitude."""
+    sun_clock_deg: Number = 10.0
+    """The Sun's clock angle at zero attitude."""
+    period_s: Whole = Field(20, ge=1, le=1000)
+    """How often the plant evaluates the mesh."""

@@ -1,0 +1,89 @@
+"""The topics of a run, and when each carries a message."""
+
+from dataclasses import dataclass
+
+from sail_core.scenario.schema import Scenario
+
+BAG_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A name without a leading slash is relative to the run's namespace."""
+
+    name: str
+    type: str
+    latched: bool = False
+
+    def resolve(self, namespace: str) -> str:
+        if self.name.startswith("/"):
+            return self.name
+        return "/" + f"{namespace}/{self.name}".lstrip("/")
+
+
+RUN_INFO = Topic("run_info", "sail_msgs/msg/RunInfo", latched=True)
+CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock")
+STATE = Topic("state", "sail_msgs/msg/PlantState")
+SRP_TRUTH = Topic("srp_truth", "sail_msgs/msg/SrpTruth")
+WHEEL_COMMAND = Topic("wheel_command", "sail_msgs/msg/WheelCommand")
+MEASUREMENT = Topic("measurement", "sail_msgs/msg/Measurement")
+ESTIMATE = Topic("estimate", "sail_msgs/msg/Estimate")
+MOMENTUM_COMMAND = Topic("momentum_command", "sail_msgs/msg/MomentumCommand")
+MANAGER_STATUS = Topic("manager_status", "sail_msgs/msg/ManagerStatus")
+DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
+RUN_RESULT = Topic("run_result", "sail_msgs/msg/RunResult", latched=True)
+
+RECORDED = (
+    RUN_INFO,
+    CLOCK,
+    STATE,
+    SRP_TRUTH,
+    WHEEL_COMMAND,
+    MEASUREMENT,
+    ESTIMATE,
+    MOMENTUM_COMMAND,
+    MANAGER_STATUS,
+    DIAGNOSTICS,
+    RUN_RESULT,
+)
+"""In the order in which a bag holds the messages of one stamp."""
+
+QUEUE_DEPTH = 1000
+"""Messages that DDS keeps for each topic. The plant never leads the recorder by as many."""
+
+
+class Schedule:
+    """What is due at each simulated second. It follows from the scenario alone."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._period = scenario.manager_period_s
+        self._srp_period = scenario.plant().srp.period_s
+        self._manager = scenario.manager
+        self._silences = [f for f in scenario.faults if f.kind == "manager_silent"]
+
+    def measures(self, time_s: int) -> bool:
+        return time_s > 0 and time_s % self._period == 0
+
+    def lights(self, time_s: int) -> bool:
+        return time_s % self._srp_period == 0
+
+    def silent(self, time_s: int) -> bool:
+        return any(fault.active(time_s) for fault in self._silences)
+
+    def commands(self, time_s: int) -> bool:
+        return self.measures(time_s) and self._manager != "none" and not self.silent(time_s)
+
+    def due(self, time_s: int) -> dict[Topic, int]:
+        """How many messages each topic must carry with this stamp, the result aside."""
+        counts = {CLOCK: 1, STATE: 1, WHEEL_COMMAND: 1}
+        if time_s == 0:
+            counts[RUN_INFO] = 1
+        if self.lights(time_s):
+            counts[SRP_TRUTH] = 1
+        if self.measures(time_s):
+            counts |= {MEASUREMENT: 1, ESTIMATE: 1, DIAGNOSTICS: 2}
+            if self.commands(time_s):
+                counts[MOMENTUM_COMMAND] = 1
+                if self._manager != "external":
+                    counts |= {MANAGER_STATUS: 1, DIAGNOSTICS: 3}
+        return counts
