@@ -29,6 +29,9 @@ class Adcs(Section):
     """The gain on rate error."""
     ki_nm_rad_s: NonNegative3 = (8e-4, 8e-4, 8e-4)
     """The gain on the integral of attitude error."""
+    saturation: Annotated[Literal["latch_all", "latch_each", "release"], AnyCase] = "latch_all"
+    """When the allocator gives up on wheels at their limit. `latch_all`: once all of them are
+    there. `latch_each`: on each wheel that its allocation pins. `release`: never."""
 
 
 class Sensors(Section):

@@ -1,0 +1,1 @@
+"""The plant: rigid bodies, wheels, mass translator, reflectivity devices and sunlight."""
