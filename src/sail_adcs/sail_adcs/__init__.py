@@ -1,0 +1,1 @@
+"""The 1 Hz attitude controller, wheel allocator and telemetry."""
