@@ -1,0 +1,1 @@
+"""Kalman filters for the disturbance torque."""

@@ -1,0 +1,45 @@
+"""The paper's 15-state filter ("Disturbance Estimation Using Kalman Filter")."""
+
+import numpy as np
+
+from sail_core.arrays import Floats
+from sail_core.linear_model import DISTURBANCE, MOMENTUM, STATES
+from sail_core.messages import Measurement
+from sail_core.scenario.schema import Scenario
+from sail_estimator.base import DisturbanceFilter
+from sail_estimator.square_root import SquareRootFilter
+
+
+class PaperFilter(DisturbanceFilter):
+    """The 12 states of the linear model, and a torque that walks at random."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        keys = scenario.estimator
+        angles = np.radians(1.0) ** 2 * np.array(
+            [keys.attitude_variance_deg2, keys.rate_variance_deg2_s2]
+        )
+        states = np.repeat(
+            [*angles, keys.momentum_variance_nms2, keys.integral_variance_rad2_s2], 3
+        )
+        self._variance = np.append(states, keys.torque_variance_nm2)
+        self._rate_gain = np.array(keys.torque_rate_gain_nms2)
+        factors = np.append(np.full(STATES, keys.initial_state_factor), keys.initial_torque_factor)
+        self.filter = SquareRootFilter(np.zeros(15), np.sqrt(factors * self._variance))
+        self._transition = np.eye(15)
+
+    def predict(self, measurement: Measurement) -> None:
+        last, x = self.last, self.filter.mean
+        if last is None:  # the paper's first covariance is the prior of the first measurement
+            return
+        step = self.model.discrete(last.time_s, x[MOMENTUM], last.amt_position, last.srp_force_b)
+        mean_rcd = last.rcd_torque * measurement.rcd_pulse / self.model.period_s
+        inputs = np.concatenate([x, measurement.amt_position, (mean_rcd, 1.0)])
+        self._transition[:STATES] = step[:, :15]
+        variance = self._variance.copy()
+        variance[DISTURBANCE] += self._rate_gain * self.model.reference.at(last.time_s)[1] ** 2
+        mean = np.concatenate([step @ inputs, x[DISTURBANCE]])
+        self.filter.predict(mean, self._transition, np.diag(np.sqrt(variance)))
+
+    def disturbance(self, time_s: int) -> tuple[Floats, Floats]:
+        return self.filter.mean[DISTURBANCE].copy(), self.filter.sigma()[DISTURBANCE]
