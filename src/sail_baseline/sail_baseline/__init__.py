@@ -1,0 +1,1 @@
+"""NASA's threshold momentum manager."""

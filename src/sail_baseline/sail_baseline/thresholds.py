@@ -1,0 +1,48 @@
+"""NASA's threshold manager (the paper's "NASA's State-of-the-art Method")."""
+
+from math import copysign
+
+import numpy as np
+
+from sail_core.manager import Command
+from sail_core.messages import Estimate
+from sail_core.reference import Reference
+from sail_core.scenario.schema import Scenario
+
+
+class BaselineManager:
+    """Three channels, each woken and put to rest by the body momentum on its own axis."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, keys = scenario, scenario.baseline
+        self._reference = Reference(scenario.maneuver)
+        self._on = np.array([keys.amt_on_nms, keys.amt_on_nms, keys.rcd_on_nms])
+        self._off = np.array([keys.amt_off_nms, keys.amt_off_nms, keys.rcd_off_nms])
+        self._active = np.zeros(3, dtype=bool)
+
+    def step(self, estimate: Estimate) -> Command:
+        scenario, momentum_b = self._scenario, estimate.momentum_b
+        size = np.abs(momentum_b)
+        self._active = np.where(self._active, size >= self._off, size > self._on)
+        period_s = scenario.manager_period_s
+        pulse = -copysign(period_s, momentum_b[2]) if self._active[2] else 0.0
+        if not self._active[:2].any():
+            return Command(estimate.amt_position, pulse)
+
+        adcs, keys = scenario.adcs, scenario.baseline
+        attitude, rate_b = self._reference.at(estimate.time_s)
+        momentum_rate_b = (
+            adcs.kp_nm_rad * (estimate.attitude - attitude)
+            + adcs.kd_nms_rad * (estimate.rate_b - rate_b)
+            + adcs.ki_nm_rad_s * estimate.error_integral
+        )
+        pid = (
+            keys.kp_m_nms * momentum_b
+            + keys.kd_m_nm * momentum_rate_b
+            + keys.ki_m_nms2 * estimate.momentum_integral_b
+        )
+        # A shift along b1 pitches the sail, and one along b2 yaws it, with the opposite sign.
+        here, reach = estimate.amt_position, np.array(scenario.amt.max_position_m)
+        step = np.multiply(scenario.amt.max_rate_m_s, period_s)
+        wanted = np.clip(np.clip((pid[1], -pid[0]), -reach, reach), here - step, here + step)
+        return Command(np.where(self._active[[1, 0]], wanted, here), pulse)
