@@ -1,0 +1,1 @@
+"""Predictive momentum managers."""

@@ -1,0 +1,31 @@
+"""The unloading law that acts when a predictive manager has no usable solve."""
+
+from math import copysign
+
+import numpy as np
+
+from sail_core.arrays import Floats
+from sail_core.geometry import mass_properties
+from sail_core.manager import Command
+from sail_core.messages import Estimate, SolverStatus
+from sail_core.scenario.schema import Scenario
+
+_UNLOAD_PERIODS = 6.0
+_ROLL_FRACTION = 0.2  # of a wheel's capacity
+
+
+def unload(scenario: Scenario, estimate: Estimate, disturbance_b: Floats, why: str) -> Command:
+    """Cancel the disturbance, and drain the wheels over a few periods. Needs no solver."""
+    period_s, here = scenario.manager_period_s, estimate.amt_position
+    masses = mass_properties(scenario.vehicle)[0]
+    torque_b = -disturbance_b - estimate.momentum_b / (_UNLOAD_PERIODS * period_s)
+    f1, f2, f3 = masses["lever"] * estimate.srp_force_b
+    wanted = here
+    if f3 > 0.0:  # solve r×f for r, in yaw and pitch
+        offset = masses["offset"]
+        wanted = np.array([offset * f1 - torque_b[1], offset * f2 + torque_b[0]]) / f3
+    step, reach = np.multiply(scenario.amt.max_rate_m_s, period_s), scenario.amt.max_position_m
+    position = np.clip(np.clip(wanted, here - step, here + step), np.negative(reach), reach)
+    roll = estimate.momentum_b[2]
+    on = abs(roll) > _ROLL_FRACTION * scenario.wheels.max_momentum_nms
+    return Command(position, -copysign(period_s, roll) if on else 0.0, SolverStatus.FALLBACK, why)

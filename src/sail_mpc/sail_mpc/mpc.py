@@ -1,0 +1,64 @@
+"""Shen and Caverly's manager (the paper's "Summary of MPC Policy")."""
+
+import numpy as np
+
+from sail_core.arrays import Floats
+from sail_core.manager import Command
+from sail_core.messages import Estimate, SolverStatus
+from sail_core.scenario.schema import Scenario
+from sail_mpc.fallback import unload
+from sail_mpc.program import OTHER_STATES, WHEELS, Formulation, Program
+from sail_mpc.solver import Solution, Solver
+
+_NEGLIGIBLE = 1e-4  # of an input's range: the solver's tolerance, not a demand
+
+
+class MpcManager:
+    """Solve the program, then apply the thresholds and turn the RCD torque into a pulse."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._keys = scenario, scenario.mpc
+        self.formulation = Formulation(scenario)
+        self._wheels_only = Solver(self.formulation, self._keys.max_iterations, with_states=False)
+        self._whole = Solver(self.formulation, self._keys.max_iterations, with_states=True)
+
+    def step(self, estimate: Estimate) -> Command:
+        program = self.formulation.build(estimate)
+        solution, status = self.solve(program, estimate), SolverStatus.OK
+        detail, iterations = solution.status, solution.iterations
+        if solution.variables is None:
+            solution, status = self._wheels_only.solve(program, estimate, hard=False), SolverStatus.RELAXED
+            detail += f"; without hard limits: {solution.status}"
+            iterations += solution.iterations
+        z = solution.variables
+        if z is None:
+            return unload(self._scenario, estimate, self.formulation.disturbance(estimate), detail)
+
+        position, pulse = self._actuate(estimate, z)
+        cost = z @ (program.hessian @ z / 2 + program.gradient) + program.constant
+        predicted = program.free[:, WHEELS] + program.forced[:, WHEELS] @ z[:-4]
+        return Command(position, pulse, status, detail, cost, iterations, predicted)
+
+    def solve(self, program: Program, estimate: Estimate) -> Solution:
+        """The optimum under every constraint.
+
+        The limits on attitude, rate and integral are two rows in five and almost never bind. An
+        optimum found without them that meets them is the optimum with them.
+        """
+        first = self._wheels_only.solve(program, estimate, hard=True)
+        if first.variables is None:
+            return first
+        states = (program.free + program.forced @ first.variables[:-4])[:, OTHER_STATES]
+        if (np.abs(states) <= self.formulation.state_limits).all():
+            return first
+        second = self._whole.solve(program, estimate, hard=True)
+        return second._replace(iterations=first.iterations + second.iterations)
+
+    def _actuate(self, estimate: Estimate, z: Floats) -> tuple[Floats, float]:
+        form, keys = self.formulation, self._keys
+        first = np.where(np.abs(z[:3]) > 1 - _NEGLIGIBLE, np.sign(z[:3]), z[:3])
+        moves = np.where(np.abs(first[:2]) > max(keys.amt_threshold, _NEGLIGIBLE), first[:2], 0.0)
+        position = estimate.amt_position + moves * form.amt_step
+        duty = float(first[2]) if abs(first[2]) >= max(keys.rcd_threshold, _NEGLIGIBLE) else 0.0
+        position = np.minimum(np.maximum(position, -form.amt_reach), form.amt_reach)
+        return position, duty * self._scenario.manager_period_s

@@ -1,0 +1,155 @@
+"""Solve the paper's program with OSQP, warm-started from the period before."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import osqp
+from scipy.sparse import csc_matrix
+
+from sail_core.arrays import Flags, Floats
+from sail_core.messages import Estimate
+from sail_mpc.program import OTHER_STATES, WHEELS, Formulation, Program
+
+_INFINITY = 1e20
+SETTINGS: dict[str, Any] = {
+    "verbose": False,
+    "eps_abs": 1e-5,
+    "eps_rel": 1e-5,
+    "polishing": True,
+    "scaling": 0,
+    "check_dualgap": False,
+    # A fixed interval, since an automatic one can depend on the clock.
+    "adaptive_rho_interval": 25,
+    "check_termination": 25,
+}
+ROW_SCALE, SLACK_SCALE, COST_SCALE = 10.0, 0.1, 0.1
+
+
+class Solution(NamedTuple):
+    variables: Floats | None
+    """None unless the solver converged."""
+    status: str
+    iterations: int
+
+
+class Solver:
+    """The program's limits, as OSQP wants them.
+
+    Rows: a box on every variable, the AMT's reach, each wheel under and over the soft limit with
+    its slack, and if `with_states` the limits on attitude, rate and integral. A wheel has one
+    slack for the whole horizon, so its hard limit is a bound on that slack.
+    """
+
+    def __init__(self, formulation: Formulation, max_iterations: int, with_states: bool) -> None:
+        self._formulation, self._max_iterations = formulation, max_iterations
+        self._with_states = with_states
+        n = self._horizon = formulation.horizon
+        size = self._size = 3 * n + 4
+        causal = (np.arange(3 * n) // 3 <= np.arange(n)[:, None]).astype(float)
+        reach = (causal[:, None] * (np.arange(3 * n) % 3 == np.arange(2)[:, None])).reshape(-1, 3 * n)
+        slack = np.tile(np.eye(4), (n, 1)) * SLACK_SCALE * ROW_SCALE
+        blocks = [
+            np.eye(size),
+            np.pad(reach, ((0, 0), (0, 4))),
+            np.hstack([causal.repeat(4, axis=0), -slack]),
+            np.hstack([causal.repeat(4, axis=0), slack]),
+            np.pad(causal.repeat(9 * with_states, axis=0), ((0, 0), (0, 4))),
+        ]
+        ends = np.cumsum([len(block) for block in blocks])
+        self._reach, self._under, self._over, self._states = map(slice, ends, ends[1:])
+        self._matrix = np.vstack(blocks)
+        self._lower = np.full(ends[-1], -_INFINITY)
+        self._upper = np.full(ends[-1], _INFINITY)
+        self._lower[: 3 * n], self._upper[: 3 * n] = -1.0, 1.0
+        self._units = np.append(np.ones(3 * n), np.full(4, SLACK_SCALE))
+        self._cost_units = COST_SCALE * np.outer(self._units, self._units)
+
+        coupled = np.eye(size, dtype=bool)
+        coupled[: 3 * n, : 3 * n] = True
+        self._hessian_pattern = _Pattern(np.triu(coupled))
+        self._matrix_pattern = _Pattern(self._matrix != 0)
+        self._osqp: Any = None
+
+    def solve(self, program: Program, estimate: Estimate, *, hard: bool) -> Solution:
+        """Without `hard`, the wheels may pass their capacity, and a plan always exists."""
+        if not self._set_limits(program, estimate, hard):
+            return Solution(None, "primal infeasible", 0)
+        hessian = program.hessian * self._cost_units
+        gradient = program.gradient * self._units * COST_SCALE
+        if not np.isfinite(hessian.sum() + gradient.sum()):
+            return Solution(None, "the model is not finite", 0)
+        try:
+            if self._osqp is None:
+                self._osqp = osqp.OSQP(algebra="builtin")
+                self._osqp.setup(
+                    self._hessian_pattern.sparse(hessian),
+                    gradient,
+                    self._matrix_pattern.sparse(self._matrix),
+                    self._lower,
+                    self._upper,
+                    max_iter=self._max_iterations,
+                    **SETTINGS,
+                )
+            else:
+                self._osqp.update(
+                    q=gradient,
+                    l=self._lower,
+                    u=self._upper,
+                    Px=self._hessian_pattern.values(hessian),
+                    Ax=self._matrix_pattern.values(self._matrix),
+                )
+            result = self._osqp.solve(raise_error=False)
+        except osqp.OSQPException:
+            self._osqp = None
+            return Solution(None, "the solver refused the program", 0)
+        if result.info.status != "solved":
+            self._osqp = None  # its iterates are no start for another solve
+            return Solution(None, result.info.status, result.info.iter)
+        return Solution(result.x * self._units, "solved", result.info.iter)
+
+    def _set_limits(self, program: Program, estimate: Estimate, hard: bool) -> bool:
+        """False if the present state already breaks a hard limit."""
+        form, n = self._formulation, self._horizon
+        lower, upper, inputs = self._lower, self._upper, slice(0, 3 * n)
+        least_slack = np.maximum(np.abs(estimate.wheel_momentum) - form.soft_limit, 0.0)
+        most_slack = form.hard_limit - form.soft_limit if hard else _INFINITY
+        lower[3 * n : self._size] = least_slack / SLACK_SCALE
+        upper[3 * n : self._size] = most_slack / SLACK_SCALE
+
+        here = estimate.amt_position
+        lower[self._reach].reshape(n, 2)[:] = np.minimum(-form.amt_reach - here, 0) / form.amt_step
+        upper[self._reach].reshape(n, 2)[:] = np.maximum(form.amt_reach - here, 0) / form.amt_step
+
+        wheels = program.free[1:, WHEELS].ravel()
+        response = program.forced[1:, WHEELS].reshape(4 * n, 3 * n) * ROW_SCALE
+        self._matrix[self._under, inputs] = self._matrix[self._over, inputs] = response
+        upper[self._under] = (form.soft_limit - wheels) * ROW_SCALE
+        lower[self._over] = (-form.soft_limit - wheels) * ROW_SCALE
+
+        if self._with_states:
+            states = program.free[:, OTHER_STATES] / form.state_limits
+            if np.abs(states[0]).max() > 1.0:
+                return False
+            response = program.forced[1:, OTHER_STATES] / form.state_limits[:, None]
+            response = response.reshape(9 * n, 3 * n)
+            norms = np.maximum(np.abs(response).max(axis=1), 1e-12)
+            self._matrix[self._states, inputs] = response / norms[:, None]
+            lower[self._states] = (-1.0 - states[1:].ravel()) / norms
+            upper[self._states] = (1.0 - states[1:].ravel()) / norms
+        return bool(least_slack.max() <= most_slack)
+
+
+class _Pattern:
+    """The entries of a matrix that OSQP holds, in its order, even while they are zero."""
+
+    def __init__(self, mask: Flags) -> None:
+        self._shape = mask.shape
+        columns, self._rows = np.nonzero(mask.T)
+        self._starts = np.append(0, np.cumsum(mask.sum(axis=0)))
+        self._flat = self._rows * mask.shape[1] + columns
+
+    def values(self, dense: Floats) -> Floats:
+        return dense.take(self._flat)
+
+    def sparse(self, dense: Floats) -> Any:
+        return csc_matrix((self.values(dense), self._rows, self._starts), self._shape)
