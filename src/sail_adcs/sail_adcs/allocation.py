@@ -7,7 +7,6 @@ from sail_core.compiled import kernel
 from sail_core.geometry import wheels_to_body
 from sail_core.rotations import add, dot
 
-
 RELEASE, LATCH_ALL, LATCH_EACH = range(3)
 _AT_LIMIT = 1.0 - 1e-9
 

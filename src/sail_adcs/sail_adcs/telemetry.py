@@ -42,8 +42,14 @@ class Telemetry:
             if fault.active(time_s) and fault.kind == "measurement_dropout":
                 valid &= [fault.signal not in (None, signal) for signal in SIGNALS]
             elif fault.active(time_s):
-                angles = np.radians([fault.attitude_deg or (0, 0, 0), fault.rate_deg_s or (0, 0, 0)])
-                signals += [*angles, fault.momentum_nms or (0, 0, 0), fault.integral_rad_s or (0, 0, 0)]
+                angles = np.radians(
+                    [fault.attitude_deg or (0, 0, 0), fault.rate_deg_s or (0, 0, 0)]
+                )
+                signals += [
+                    *angles,
+                    fault.momentum_nms or (0, 0, 0),
+                    fault.integral_rad_s or (0, 0, 0),
+                ]
         signals[~valid] = 0.0
 
         pulse, pid["rcd_pulse"] = float(pid["rcd_pulse"]), 0.0

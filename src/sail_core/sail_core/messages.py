@@ -4,8 +4,9 @@ The `.msg` files state units and frames. `time_s` stands for their `stamp`. The 
 are numpy records whose bytes are their CDR encoding, so kernels fill them and nothing converts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -147,3 +148,20 @@ class Diagnostic:
     level: int
     message: str
     values: dict[str, str]
+
+
+_Blank = TypeVar("_Blank", Measurement, Estimate)
+
+
+def blank(kind: type[_Blank]) -> _Blank:
+    """A measurement or an estimate of a vehicle at rest, with which to load kernels early."""
+    sizes = {"amt_position": 2, "wheel_momentum": 4, "model": 0, "model_covariance": 0}
+    values: dict[str, Any] = {}
+    for field in fields(kind):
+        if field.type is Flags:
+            values[field.name] = np.ones(4, dtype=bool)
+        elif field.type is Floats:
+            values[field.name] = np.zeros(sizes.get(field.name, 3))
+        else:
+            values[field.name] = 0 if field.type is int else 0.0
+    return kind(**values)

@@ -7,7 +7,7 @@ from sail_core.scenario.schema import Scenario
 BAG_FORMAT_VERSION = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Topic:
     """A name without a leading slash is relative to the run's namespace."""
 
@@ -48,8 +48,10 @@ RECORDED = (
 )
 """In the order in which a bag holds the messages of one stamp."""
 
+MAX_LEAD_S = 600
+"""How far the plant may run ahead of what the recorder has written out."""
 QUEUE_DEPTH = 1000
-"""Messages that DDS keeps for each topic. The plant never leads the recorder by as many."""
+"""Messages that DDS keeps for each topic: more than that lead, so that none is ever dropped."""
 
 
 class Schedule:
@@ -74,10 +76,8 @@ class Schedule:
         return self.measures(time_s) and self._manager != "none" and not self.silent(time_s)
 
     def due(self, time_s: int) -> dict[Topic, int]:
-        """How many messages each topic must carry with this stamp, the result aside."""
+        """How many messages each topic must carry with this stamp, the latched ones aside."""
         counts = {CLOCK: 1, STATE: 1, WHEEL_COMMAND: 1}
-        if time_s == 0:
-            counts[RUN_INFO] = 1
         if self.lights(time_s):
             counts[SRP_TRUTH] = 1
         if self.measures(time_s):

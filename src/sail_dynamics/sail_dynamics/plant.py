@@ -72,11 +72,6 @@ class Plant:
     def command(self, command: MomentumCommand) -> None:
         """Take a manager's command for the coming period, clipped to the hardware."""
         position, pulse = command.amt_position, command.rcd_pulse
-        if command.time_s != self.time_s:
-            raise RunError(
-                f"refused a momentum command stamped {command.time_s} s: "
-                f"the plant is at {self.time_s} s"
-            )
         if not (np.isfinite(position).all() and isfinite(pulse)):
             raise RunError(
                 f"refused the momentum command at {self.time_s} s: it is not finite "

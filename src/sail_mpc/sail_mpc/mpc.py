@@ -27,7 +27,10 @@ class MpcManager:
         solution, status = self.solve(program, estimate), SolverStatus.OK
         detail, iterations = solution.status, solution.iterations
         if solution.variables is None:
-            solution, status = self._wheels_only.solve(program, estimate, hard=False), SolverStatus.RELAXED
+            solution, status = (
+                self._wheels_only.solve(program, estimate, hard=False),
+                SolverStatus.RELAXED,
+            )
             detail += f"; without hard limits: {solution.status}"
             iterations += solution.iterations
         z = solution.variables

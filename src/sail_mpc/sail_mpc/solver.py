@@ -46,7 +46,9 @@ class Solver:
         n = self._horizon = formulation.horizon
         size = self._size = 3 * n + 4
         causal = (np.arange(3 * n) // 3 <= np.arange(n)[:, None]).astype(float)
-        reach = (causal[:, None] * (np.arange(3 * n) % 3 == np.arange(2)[:, None])).reshape(-1, 3 * n)
+        reach = (causal[:, None] * (np.arange(3 * n) % 3 == np.arange(2)[:, None])).reshape(
+            -1, 3 * n
+        )
         slack = np.tile(np.eye(4), (n, 1)) * SLACK_SCALE * ROW_SCALE
         blocks = [
             np.eye(size),
@@ -54,13 +56,15 @@ class Solver:
             np.hstack([causal.repeat(4, axis=0), -slack]),
             np.hstack([causal.repeat(4, axis=0), slack]),
             np.pad(causal.repeat(9 * with_states, axis=0), ((0, 0), (0, 4))),
+            np.zeros((1, size)),  # 0 = 0: with no active row, OSQP's polishing prints a notice
         ]
         ends = np.cumsum([len(block) for block in blocks])
-        self._reach, self._under, self._over, self._states = map(slice, ends, ends[1:])
+        self._reach, self._under, self._over, self._states = map(slice, ends[:4], ends[1:])
         self._matrix = np.vstack(blocks)
         self._lower = np.full(ends[-1], -_INFINITY)
         self._upper = np.full(ends[-1], _INFINITY)
         self._lower[: 3 * n], self._upper[: 3 * n] = -1.0, 1.0
+        self._lower[-1] = self._upper[-1] = 0.0
         self._units = np.append(np.ones(3 * n), np.full(4, SLACK_SCALE))
         self._cost_units = COST_SCALE * np.outer(self._units, self._units)
 

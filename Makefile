@@ -1,0 +1,52 @@
+# `make run` and `make test` do all of their own set-up, in .venv.
+PYTHON ?= $(firstword $(shell for p in python3.11 python3.12 python3; do \
+  $$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 13))' 2>/dev/null \
+  && echo $$p; done))
+BIN := .venv/bin
+# The ROS wheels mark their own start-up with this, and another environment must not inherit it.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+# Python sources are used in place. These are compiled or copied.
+BUILT := pyproject.toml packaging/CMakeLists.txt src/sail_msgs/CMakeLists.txt \
+  $(wildcard src/sail_msgs/msg/*.msg src/*/scripts/* launch/*.py)
+
+.PHONY: install run test lint bench docs
+
+install: .venv/installed
+
+run: install
+	$(BIN)/sail run slew_15 --report
+
+test: lint
+	packaging/system-packages chromium=chromium ip=iproute2 nft=nftables || \
+	  echo "The tests that need these will be skipped."
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy benchmarks/*.py examples/*.py launch/*.py --scripts-are-modules
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+docs: install
+	$(BIN)/python -m sail_core.scenario.reference_page > docs/scenario-keys.md
+
+$(BIN)/uv:
+	$(if $(PYTHON),,$(error Python 3.11 or 3.12 is needed))
+	packaging/system-packages g++=g++
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv==0.13.15
+
+.venv/installed: $(BUILT) | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
+	  --reinstall-package solar-sail-momentum --editable .
+	$(BIN)/python -m sail_studies.warm_up
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
+	  --requirement pyproject.toml --extra dev
+	touch $@

@@ -1,0 +1,51 @@
+"""The attitude controller and its telemetry as a node."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from sail_adcs.controller import AttitudeController
+from sail_adcs.telemetry import Telemetry
+from sail_core import topics, wire
+from sail_core.diagnostics import wheel_margin
+from sail_core.errors import RunError
+from sail_core.messages import PLANT_STATE
+from sail_core.ros.manager_node import VEHICLE_KEYS
+from sail_core.ros.worker import Worker
+
+
+class AdcsNode(Worker):
+    name = "adcs"
+    keys = (*VEHICLE_KEYS, "seed", "sensors", "faults")
+
+    def prepare(self) -> None:
+        self._states = self.inlet(topics.STATE)
+        self._commands = self.outlet(topics.WHEEL_COMMAND, "plant")
+        self._measurements = self.outlet(topics.MEASUREMENT, "estimator")
+        self._diagnostics = self.outlet(topics.DIAGNOSTICS)
+
+        self._state = np.zeros(1, PLANT_STATE)
+        rehearsal = AttitudeController(self.scenario.nominal())
+        rehearsal.step(self._state[0])
+        Telemetry(self.scenario, rehearsal).measure(self._state[0])
+
+    def work(self) -> NoReturn:
+        controller = AttitudeController(self.scenario.nominal())
+        telemetry = Telemetry(self.scenario, controller)
+        state, its_bytes = self._state[0], self._state.view(np.uint8).data
+        payload = slice(len(wire.HEADER), len(wire.HEADER) + PLANT_STATE.itemsize)
+        while True:
+            data = self.receive(self._states)
+            if (stamp := wire.stamp_of(data)[0]) != self.step:
+                raise RunError(f"adcs got a state stamped {stamp} s when {self.step} s was due")
+            its_bytes[:] = data[payload]
+            controller.step(state)
+            self._commands.send(wire.HEADER + controller.command.tobytes())
+            if self.schedule.measures(self.step):
+                measurement = telemetry.measure(state)
+                self._measurements.send(wire.encode(measurement))
+                self._diagnostics.send(wire.encode(wheel_margin(self.scenario, measurement)))
+            self.step += 1
+
+
+NODE = AdcsNode

@@ -1,0 +1,58 @@
+"""A summary in words and rows, the same for the terminal and for pages."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sail_analysis.metrics import Summary
+
+_MEASURES: dict[str, Callable[[Any], str]] = {
+    "AMT travel (cm)": lambda w: f"{100 * sum(w['amt_travel_m']):.1f}",
+    "  along b1, b2 (cm)": lambda w: ", ".join(f"{100 * m:.1f}" for m in w["amt_travel_m"]),
+    "RCD cycles": lambda w: str(w["rcd_cycles"]),
+    "RCD on-time (s)": lambda w: f"{w['rcd_on_s']:.0f}",
+    "Peak wheel (N·m·s)": lambda w: _or_dash(w["peak_wheel_nms"], ".3f"),
+    "Peak pointing error (°)": lambda w: _or_dash(w["peak_pointing_error_deg"], ".3f"),
+    "Torque error, rms (N·m)": lambda w: ", ".join(
+        _or_dash(value, ".1e") for value in w["disturbance_rms_error_nm"] or [None]
+    ),
+}
+
+
+def verdict(summary: Summary) -> str:
+    """One sentence on how the run ended."""
+    flown, reason = summary["simulated_s"], summary["reason"]
+    return {
+        "completed": f"Completed {flown} s with attitude held",
+        "attitude_lost": f"Attitude lost: {reason}",
+        "interrupted": f"Interrupted after {flown} s: {reason}",
+        "failed": f"Failed after {flown} s: {reason}",
+    }[summary["status"]]
+
+
+def usage_rows(windows: Sequence[dict[str, Any]]) -> list[list[str]]:
+    """A row for each measure: its name, then its value in each window."""
+    return [[name, *map(show, windows)] for name, show in _MEASURES.items()]
+
+
+def text_table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Aligned columns. Control characters in users' names never reach the terminal."""
+    rows = [["".join(c if c.isprintable() else "?" for c in cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def summary_lines(summary: Summary) -> list[str]:
+    windows = {name: w for name, w in summary["windows"].items() if w["peak_wheel_nms"] is not None}
+    counts = (
+        f"{summary['solver_fallbacks']} solver fallbacks, "
+        f"{summary['clipped_commands']} clipped commands"
+    )
+    table = text_table([["", *windows], *usage_rows(list(windows.values()))]) if windows else []
+    return [
+        f"{verdict(summary)} (manager {summary['manager']}, seed {summary['seed']}; {counts})",
+        *table,
+    ]
+
+
+def _or_dash(value: float | None, style: str) -> str:
+    return "-" if value is None else format(value, style)

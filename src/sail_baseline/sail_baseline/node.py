@@ -1,0 +1,15 @@
+"""The threshold manager as a node."""
+
+from sail_core.reference import Reference
+from sail_core.ros.manager_node import ManagerNode
+
+
+class BaselineNode(ManagerNode):
+    keys = ("maneuver", "amt", "adcs", "baseline")
+
+    def prepare(self) -> None:
+        super().prepare()
+        Reference(self.scenario.maneuver).at(0)  # compile before the run is timed
+
+
+NODE = BaselineNode

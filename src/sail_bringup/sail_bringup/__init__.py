@@ -1,0 +1,1 @@
+"""The graph: its description, launch files, recorder, supervisor and the sail command."""

@@ -1,0 +1,32 @@
+"""The verbs of `sail`, gathered."""
+
+import typer
+
+from sail_bringup.cli import flying, replaying
+from sail_bringup.cli.options import stop_on_signal
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+@app.callback(invoke_without_command=True)
+def sail(context: typer.Context) -> None:
+    """Solar-sail momentum management: fly NASA's Solar Cruiser as a ROS 2 graph, and study it.
+
+    \b
+    Start with:
+      sail run slew_15 --out first --report
+      sail run slew_15 --manager preview --engine direct --out second
+      sail compare first second
+
+    \b
+    Exit codes: 0 completed, 1 the software failed, 2 bad input, 3 attitude lost,
+    4 a replayed manager differs, 130 interrupted.
+    """
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+    elif context.invoked_subcommand not in ("run", "replay"):  # these two close their graphs first
+        stop_on_signal(context)
+
+
+for verb in (flying.run, flying.scenarios, replaying.replay):
+    app.command()(verb)

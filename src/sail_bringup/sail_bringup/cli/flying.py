@@ -1,0 +1,108 @@
+"""`sail run` and `sail scenarios`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sail_bringup.cli import analysing
+from sail_bringup.cli.options import (
+    Domain,
+    Namespace,
+    Network,
+    ScenarioName,
+    Settings,
+    stop_on_signal,
+)
+from sail_core.errors import EXIT_ATTITUDE_LOST, InputError
+
+
+class Engine(StrEnum):
+    ROS = "ros"
+    DIRECT = "direct"
+
+
+def run(
+    context: typer.Context,
+    scenario: ScenarioName,
+    manager: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="mpc, preview, baseline, none, external, an entry point or package.module:Class.",
+        ),
+    ] = None,
+    seed: Annotated[str | None, typer.Option(metavar="N", help="The seed of the noise.")] = None,
+    settings: Settings = None,
+    engine: Annotated[
+        Engine,
+        typer.Option(
+            case_sensitive=False,
+            help="ros: a process for each node, over DDS. direct: one process, the same bits.",
+        ),
+    ] = Engine.ROS,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The run folder, never overwritten. Default: a new one under runs/."
+        ),
+    ] = None,
+    no_bag: Annotated[bool, typer.Option("--no-bag", help="Skip the bag (direct engine).")] = False,
+    report: Annotated[bool, typer.Option("--report", help="End by writing report.html.")] = False,
+    real_time_factor: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X", help="Simulated seconds for each real one. Default: as fast as possible."
+        ),
+    ] = None,
+    namespace: Namespace = "",
+    domain: Domain = None,
+    network: Network = None,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NODE", help="Wait for this node to be started elsewhere. Repeat it for more."
+        ),
+    ] = None,
+) -> int:
+    """Fly a scenario, and leave a bag, the resolved scenario and a summary."""
+    from sail_bringup.graph import check_namespace
+    from sail_bringup.request import requested_options, requested_scenario
+
+    resolved = requested_scenario(scenario, settings or (), manager, seed)
+    if no_bag and (report or engine == Engine.ROS):
+        raise InputError("--no-bag: needs --engine direct, and leaves nothing for --report")
+    if engine == Engine.DIRECT:
+        if real_time_factor or domain or network or without:
+            raise InputError(
+                "--real-time-factor, --domain, --network and --without need --engine ros"
+            )
+        from sail_bringup.direct_run import run_direct
+
+        folder, code = run_direct(
+            resolved, out, check_namespace(namespace), not no_bag, context.obj
+        )
+    else:
+        from sail_bringup.flight import Flight
+        from sail_bringup.processes import run_graph
+
+        options = requested_options(
+            real_time_factor=real_time_factor, domain=domain, network=network
+        )
+        flight = Flight(resolved, options, out, namespace, without or ())
+        folder, code = flight.folder, run_graph(flight, context.obj)
+    if report and code in (0, EXIT_ATTITUDE_LOST):
+        stop_on_signal(context)
+        analysing.report(folder)
+    return code
+
+
+def scenarios() -> None:
+    """List the shipped scenarios and campaigns."""
+    from sail_core.resources import config_dir
+
+    for kind in ("scenarios", "campaigns"):
+        print(f"{kind.capitalize()}, in {config_dir() / kind}:")
+        for path in sorted((config_dir() / kind).glob("*.yaml")):
+            print(f"  {path.stem:<20}{path.read_text('utf-8').splitlines()[0].lstrip('# ')}")

@@ -1,0 +1,40 @@
+"""`sail replay`."""
+
+from typing import Annotated
+
+import typer
+
+from sail_bringup.cli.options import Domain, Namespace, Network, RunPath
+
+
+def replay(
+    context: typer.Context,
+    run: RunPath,
+    rate: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X",
+            help="Simulated seconds for each real one; 0 is as fast as possible. "
+            "Default: 100, or 0 with --manager.",
+        ),
+    ] = None,
+    manager: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Drive a live estimator and this manager, and compare."),
+    ] = None,
+    namespace: Namespace = "",
+    domain: Domain = None,
+    network: Network = None,
+) -> int:
+    """Publish a recorded run on a live graph, with /clock.
+
+    With --manager, the recorded measurements drive a live estimator and manager in lock-step, and
+    their commands are compared with the recorded ones: exit 0 if all are the same, 4 if not. This
+    is open loop: the commands do not move the vehicle.
+    """
+    from sail_bringup.processes import run_graph
+    from sail_bringup.replay import Replay
+    from sail_bringup.request import requested_options
+
+    options = requested_options(domain=domain, network=network)
+    return run_graph(Replay(run, manager, rate, options, namespace), context.obj)

@@ -1,0 +1,54 @@
+"""A run on the ROS graph: from the user's words to a closed run folder."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from sail_analysis.bag_writer import check_backend
+from sail_analysis.metrics import Summary
+from sail_analysis.recover import recover
+from sail_analysis.run_folder import create_run_folder, read_summary
+from sail_analysis.usage import summary_lines
+from sail_bringup.graph import Graph
+from sail_core.errors import Status
+from sail_core.manager import check_manager
+from sail_core.messages import RunResult
+from sail_core.ros.outcome import Outcome
+from sail_core.ros.parameters import GraphOptions
+from sail_core.scenario.schema import Scenario
+
+
+class Flight(Graph):
+    def __init__(
+        self,
+        scenario: Scenario,
+        options: GraphOptions,
+        out: Path | None,
+        namespace: str,
+        without: Sequence[str],
+    ) -> None:
+        check_backend(scenario.recorder.backend)
+        if "manager" not in without:
+            check_manager(scenario.manager)
+        super().__init__(scenario, options, namespace, without)
+        self.folder = create_run_folder(out, scenario)
+        self.options = self.options.model_copy(update={"out": str(self.folder.absolute())})
+        self.stage()
+
+    def conclude(self, outcome: Outcome) -> int:
+        summary = read_summary(self.folder)
+        if summary is None:
+            if outcome[0].flown_out:
+                outcome = Status.FAILED, "recorder ended before it had closed the bag"
+            print(f"{outcome[0]}: {outcome[1]}; closing the bag", file=sys.stderr, flush=True)
+            summary = recover(self.folder, RunResult(0, *outcome))
+        return announce(self.folder, summary)
+
+
+def announce(folder: Path, summary: Summary) -> int:
+    """Print how a run went, and give its exit code."""
+    status = Status(summary["status"])
+    if status == Status.FAILED:
+        print(f"error: {summary['reason']}", file=sys.stderr)
+    print("\n".join([*summary_lines(summary), f"The run is in {folder}"]), flush=True)
+    return status.exit_code

@@ -1,0 +1,1 @@
+"""The nodes around the closed loop."""

@@ -1,0 +1,5 @@
+"""A user's manager class as a node."""
+
+from sail_core.ros.manager_node import ManagerNode
+
+NODE = ManagerNode

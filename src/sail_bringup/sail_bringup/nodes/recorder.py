@@ -1,0 +1,134 @@
+"""The recorder: every message of the run, in an order that owes nothing to their arrival."""
+
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+from rclpy.qos import QoSProfile
+
+from sail_analysis.batch import Batch, Message, in_bag_order
+from sail_analysis.run_folder import RunWriter, create_run_folder
+from sail_core import topics, wire
+from sail_core.errors import RunError, Status
+from sail_core.messages import RunResult
+from sail_core.ros.connections import Inlet
+from sail_core.ros.node import RECORDED
+from sail_core.ros.outcome import Outcome, own_outcome_file
+from sail_core.ros.worker import Worker
+from sail_core.topics import Schedule, Topic
+from sail_msgs.msg import Heartbeat
+
+_WRITE_EVERY_S = 200  # simulated
+_POLL_S = 0.02
+_QUIET_S = 0.4  # with no message, after which a run that broke off is taken to have sent all
+
+
+class RecorderNode(Worker):
+    """Holds each second back until all that the schedule promises for it has come."""
+
+    name = "recorder"
+    keys = ("recorder", "metrics")
+    _writer: RunWriter | None = None
+
+    def prepare(self) -> None:
+        promised = {
+            topic
+            for time_s in (0, self.scenario.manager_period_s)
+            for topic in Schedule(self.scenario.nominal()).due(time_s)
+        }
+        self._inlets = {
+            topic: self.inlet(topic) if topic in promised else Inlet(self.ros, topic)
+            for topic in topics.RECORDED
+            if topic is not topics.RUN_INFO  # the writer begins the bag with the same message
+        }
+        self._written = self.ros.create_publisher(Heartbeat, RECORDED, QoSProfile(depth=1))
+        self._pending: dict[int, list[Message]] = defaultdict(list)
+        self._whole: list[Message] = []
+        self._next_s = 0  # the first second that is not yet whole
+        self._result: RunResult | None = None
+
+        folder = Path(self.options.out) if self.options.out else None
+        self.end_in_order_on_signal()
+        if folder is None or own_outcome_file() is None:  # no launcher has claimed it
+            folder = create_run_folder(folder, self.scenario)
+            print(f"recorder: writing {folder}", flush=True)
+        backend, namespace = self.scenario.recorder.backend, self.ros.get_namespace()
+        self._writer = RunWriter(folder, self.scenario, backend, namespace)
+
+    def work(self) -> Outcome:
+        heard_s = self.clock_s
+        try:
+            while True:
+                if self._collect():
+                    heard_s = self.clock_s
+                if self._next_s - self.step > _WRITE_EVERY_S:
+                    self._write()
+                if (result := self._result) is not None:
+                    broke_off = not Status(result.status).flown_out
+                    if self._next_s > result.time_s or (
+                        broke_off and self.clock_s - heard_s > _QUIET_S
+                    ):
+                        return self._close((Status(result.status), result.reason))
+                self.pause(_POLL_S)
+        except RunError as error:
+            self._whole.clear()
+            self._pending.clear()
+            return self._close((Status.FAILED, str(error)))
+
+    def on_tick(self) -> None:
+        super().on_tick()
+        if self._writer:  # again and again, in case the plant connected after the first time
+            self._written.publish(Heartbeat(step=self.step))
+
+    def abandon(self, outcome: Outcome) -> None:
+        if self._writer:
+            self._collect()
+            with suppress(RunError):
+                self._close(outcome)
+
+    def _collect(self) -> bool:
+        """Take what has come, and say if anything had."""
+        heard = False
+        for topic, inlet in self._inlets.items():
+            while (data := inlet.take()) is not None:
+                heard, time_s = True, wire.stamp_of(data)[0]
+                if topic is topics.RUN_RESULT:
+                    self._result = wire.decode(RunResult, data)
+                    continue
+                # A stamp that is not of this moment, from another node or an external manager
+                # in error, must not bend the bag's time.
+                if not self._next_s <= time_s <= self._next_s + topics.QUEUE_DEPTH:
+                    time_s = self._next_s
+                self._pending[time_s].append((topic, time_s, data))
+        while self._is_whole(self._next_s):
+            self._whole += self._pending.pop(self._next_s)
+            self._next_s += 1
+        return heard
+
+    def _is_whole(self, time_s: int) -> bool:
+        due: dict[Topic, int] = self.schedule.due(time_s)
+        for topic, _, _ in self._pending.get(time_s, ()):
+            due[topic] = due.get(topic, 0) - 1
+        return max(due.values()) <= 0
+
+    def _write(self) -> None:
+        assert self._writer is not None
+        messages, self._whole = in_bag_order(self._whole), []
+        self._writer.add(Batch.decode(messages), messages)
+        self.step = max(self._next_s - 1, 0)
+        self._written.publish(Heartbeat(step=self.step))
+
+    def _close(self, outcome: Outcome) -> Outcome:
+        assert self._writer is not None
+        self._whole += [message for second in self._pending.values() for message in second]
+        try:
+            if self._whole:
+                self._write()
+        except RunError as error:
+            outcome = Status.FAILED, str(error)
+        writer, self._writer = self._writer, None
+        summary = writer.close(RunResult(0, *outcome))
+        return Status(summary["status"]), summary["reason"]
+
+
+NODE = RecorderNode

@@ -1,0 +1,167 @@
+"""The supervisor: starts the run once every node is ready, watches them, and ends it."""
+
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rclpy.qos import QoSProfile
+
+from sail_analysis.run_folder import run_info
+from sail_core import topics, wire
+from sail_core.errors import Status
+from sail_core.messages import RunResult
+from sail_core.progress import progress
+from sail_core.ros.connections import Outlet
+from sail_core.ros.node import CONTROL, HEARTBEAT, GraphNode
+from sail_core.ros.outcome import Outcome, note_outcome, own_outcome_file
+from sail_core.signals import Interrupt
+from sail_msgs.msg import Heartbeat
+
+_POLL_S = 0.02
+_FIRST_NOTICE_S, _NOTICE_EVERY_S = 5.0, 30.0
+
+
+class SupervisorNode(GraphNode):
+    name = "supervisor"
+    keys = ()
+
+    def __init__(self, arguments: Sequence[str], interrupt: Interrupt) -> None:
+        super().__init__(arguments, interrupt)
+        self._latest: dict[str, tuple[Any, float]] = {}  # heartbeats, and when they came
+        self._trouble = ""
+        self._driver = self.members[0]
+        self.ros.create_subscription(Heartbeat, HEARTBEAT, self._on_beat, QoSProfile(depth=50))
+
+    def beat_topic(self) -> str:
+        return CONTROL
+
+    def exit_code(self, status: Status) -> int:
+        return status.exit_code
+
+    def live(self) -> Outcome:
+        self.end_in_order_on_signal()
+        recording = "recorder" in self.members  # in a replay, the player sends these two
+        if recording:
+            info, results = (Outlet(self.ros, t, ()) for t in (topics.RUN_INFO, topics.RUN_RESULT))
+            info.send(run_info(self.scenario))
+
+        outcome = self._gather()
+        if outcome is None:
+            self.announce(Heartbeat.RUNNING)
+            outcome = self._watch()
+            self.announce(outcome=outcome)  # which halts the driver
+            if not outcome[0].flown_out:
+                note_outcome(own_outcome_file(), outcome)
+            self._wait_until(lambda: self._has_ended(self._driver), 0.5)
+            if recording:
+                results.send(wire.encode(RunResult(self._step(), *outcome)))
+                outcome = self._await_recorder(outcome)
+        note_outcome(own_outcome_file(), outcome)
+        self.announce(Heartbeat.ENDED, outcome)
+        if self._trouble:  # a node that starts late must hear of it too
+            self._wait_until(
+                lambda: len(self._latest) >= len(self.members), self.scenario.graph.timeout_s
+            )
+            self.announce()
+        return outcome
+
+    def _gather(self) -> Outcome | None:
+        """Wait until every node is ready. Gives an outcome only if the run cannot start."""
+        notice_s = _FIRST_NOTICE_S
+        while (outcome := self._ending()) is None:
+            late = {name: self._beat(name) for name in self.members}
+            late = {name: b for name, b in late.items() if b is None or b.phase != Heartbeat.READY}
+            if not late:
+                return None
+            absent = [name for name, beat in late.items() if beat is None]
+            waits = [beat.waiting_for for beat in late.values() if beat and beat.waiting_for]
+            loading = [name for name, beat in late.items() if beat and not beat.waiting_for]
+            if absent or loading:
+                what = f"{', '.join(absent or loading)} to {'appear' if absent else 'load'}"
+            else:
+                what = "; and for ".join(dict.fromkeys(waits))
+            for_user = self.scenario.manager == "external" and not absent and not loading
+            if self.clock_s > self.scenario.graph.startup_timeout_s and not for_user:
+                return Status.FAILED, f"gave up waiting for {what}"
+            if self.clock_s > notice_s or (for_user and not self.waiting_for):
+                print(f"waiting for {what}", file=sys.stderr, flush=True)
+                notice_s, self.waiting_for = self.clock_s + _NOTICE_EVERY_S, what * for_user
+            time.sleep(_POLL_S)
+        return outcome
+
+    def _watch(self) -> Outcome:
+        with progress(self.scenario.name, self.scenario.duration_s, "s") as show:
+            while (outcome := self._ending()) is None:
+                show(self._step())
+                time.sleep(_POLL_S)
+            show(self._step())
+        return outcome
+
+    def _ending(self) -> Outcome | None:
+        """Why the run is over, if it is."""
+        if self._trouble:
+            return Status.FAILED, self._trouble
+        if self.interrupt:
+            return self.interrupted()
+        for name in self.members:
+            beat = self._beat(name)
+            if beat and beat.status == Status.INTERRUPTED:
+                # Ctrl-C reaches every node, in no order. A signal to one alone is a failure.
+                self._wait_until(lambda: bool(self.interrupt), 0.3)
+                if self.interrupt:
+                    return self.interrupted()
+                return Status.FAILED, f"{name} was {beat.reason}"
+            if beat and beat.status:
+                return Status(beat.status), beat.reason
+        return next(((Status.FAILED, why) for why in map(self._stalled, self.members) if why), None)
+
+    def _stalled(self, name: str) -> str:
+        limit_s = self.scenario.graph.timeout_s
+        beat, heard_s = self._latest.get(name, (None, self.clock_s))
+        if self.clock_s - heard_s > limit_s:
+            return f"{name} has been silent for {limit_s:g} s: it is dead, frozen or cut off"
+        if beat and beat.busy > limit_s:
+            return f"{name} has been stuck in one step for {limit_s:g} s"
+        return ""
+
+    def _await_recorder(self, outcome: Outcome) -> Outcome:
+        began_s, limit_s = self.clock_s, self.scenario.graph.timeout_s
+        while not self._has_ended("recorder"):
+            why = self._stalled("recorder")
+            if self.clock_s - began_s > 2 * limit_s:
+                why = "recorder did not get the last messages"
+            if not outcome[0].flown_out and (why or self.clock_s - began_s > 1.5):
+                return outcome
+            if self.interrupt and time.monotonic() - self.interrupt.since > 1.5:
+                return self.interrupted()
+            if why:
+                return Status.FAILED, why
+            time.sleep(_POLL_S)
+        beat = self._beat("recorder")
+        return (Status(beat.status), beat.reason) if outcome[0].flown_out else outcome
+
+    def _wait_until(self, done: Callable[[], bool], seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while not done() and time.monotonic() < deadline:
+            time.sleep(_POLL_S)
+
+    def _beat(self, name: str) -> Any:
+        return self._latest.get(name, (None,))[0]
+
+    def _has_ended(self, name: str) -> bool:
+        return bool(self._beat(name) and self._beat(name).phase == Heartbeat.ENDED)
+
+    def _step(self) -> int:
+        return int(self._beat(self._driver).step)
+
+    def _on_beat(self, beat: Any) -> None:
+        known = self._beat(beat.node)
+        if beat.scenario_digest != self.beat.scenario_digest:
+            self._trouble = f"{beat.node} holds another scenario than the supervisor"
+        elif beat.node not in self.members or (known and known.instance != beat.instance):
+            self._trouble = f"a second or unexpected {beat.node} node joined the graph"
+        self._latest[beat.node] = beat, self.clock_s
+
+
+NODE = SupervisorNode

@@ -1,0 +1,77 @@
+"""A recorded run on a live graph."""
+
+import sys
+from pathlib import Path
+
+from sail_analysis.bag_reader import Bag
+from sail_bringup.graph import Graph
+from sail_core.errors import EXIT_REPLAY_DIFFERS, InputError, Status
+from sail_core.manager import check_manager
+from sail_core.ros.outcome import Outcome
+from sail_core.ros.parameters import GraphOptions
+from sail_core.scenario.fields import NonNegative, Section
+from sail_core.scenario.load import load_scenario
+from sail_core.scenario.validation import validate
+from sail_core.scenario.yaml_text import Document, parse_yaml
+from sail_core.topics import MEASUREMENT
+
+_DEFAULT_RATE = 100.0
+OPEN_LOOP = (
+    "This replay is open loop: the manager is given the recorded inputs, and its commands do not "
+    "move the vehicle."
+)
+
+
+class _Pace(Section):
+    rate: NonNegative
+
+
+class Replay(Graph):
+    def __init__(
+        self,
+        run: Path,
+        manager: str | None,
+        rate: str | None,
+        options: GraphOptions,
+        namespace: str,
+    ) -> None:
+        bag = Bag(run)
+        scenario = bag.scenario
+        if manager:
+            scenario = load_scenario(scenario, {"manager": manager})
+            if scenario.manager == "none":
+                raise InputError("manager: none gives no commands to compare")
+            check_manager(scenario.manager)
+            _check_inputs(bag)
+        given = (
+            parse_yaml(rate, "rate", lines=False).data if rate else 0 if manager else _DEFAULT_RATE
+        )
+        changes = {
+            "real_time_factor": validate(_Pace, {"rate": given}, Document()).rate,
+            "replay": str(run.absolute()),
+            "compare": bool(manager),
+        }
+        super().__init__(scenario, options.model_copy(update=changes), namespace or bag.namespace)
+        self.stage()
+
+    def conclude(self, outcome: Outcome) -> int:
+        status, reason = outcome
+        if status != Status.COMPLETED:
+            print(f"{'error' if status == Status.FAILED else status}: {reason}", file=sys.stderr)
+            return status.exit_code
+        if self.options.compare:
+            print(OPEN_LOOP)
+            print(reason or f"{self.scenario.manager} reproduced every recorded command exactly.")
+        return EXIT_REPLAY_DIFFERS if reason else 0
+
+
+def _check_inputs(bag: Bag) -> None:
+    """The filter has a memory, so it needs every measurement from the first."""
+    period_s = bag.scenario.manager_period_s
+    times = [time_s for topic, time_s, _ in bag.messages() if topic is MEASUREMENT]
+    for count, time_s in enumerate(times or [0], 1):
+        if time_s != count * period_s:
+            raise InputError(
+                f"{bag.path}: lacks the measurement at {count * period_s} s, "
+                "so it cannot drive a manager"
+            )

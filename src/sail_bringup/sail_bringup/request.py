@@ -1,0 +1,27 @@
+"""What a user asks for, as the same words whether they come from `sail` or from `ros2 launch`."""
+
+from collections.abc import Sequence
+
+from sail_core.ros.parameters import GraphOptions
+from sail_core.scenario.load import apply_settings, resolve, scenario_document, set_key
+from sail_core.scenario.schema import Scenario
+from sail_core.scenario.validation import validate
+from sail_core.scenario.yaml_text import Document, parse_yaml
+
+
+def requested_scenario(
+    source: str, settings: Sequence[str] = (), manager: str | None = None, seed: str | None = None
+) -> Scenario:
+    document = scenario_document(source)
+    apply_settings(document, settings)
+    if manager:
+        set_key(document, "manager", manager, "")
+    if seed:
+        set_key(document, "seed", parse_yaml(seed, "seed", lines=False).data, "")
+    return resolve(document)
+
+
+def requested_options(**texts: str | None) -> GraphOptions:
+    """Options from their texts. An empty one takes its default."""
+    given = {key: parse_yaml(text, key, lines=False).data for key, text in texts.items() if text}
+    return validate(GraphOptions, given, Document())

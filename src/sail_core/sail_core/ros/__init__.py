@@ -1,0 +1,1 @@
+"""What every node shares: parameters, the network, supervision and lock-step messaging."""

@@ -1,0 +1,38 @@
+"""Where every node process begins. It takes over signals before any slow import."""
+
+import ctypes
+import importlib
+import os
+import signal
+import sys
+from typing import NoReturn
+
+from sail_core.errors import EXIT_BAD_INPUT, EXIT_INTERRUPTED, InputError
+from sail_core.signals import Interrupt, leave, use_one_blas_thread
+
+LAUNCHER_PID = "SAIL_LAUNCHER_PID"
+_PR_SET_PDEATHSIG = 1
+
+
+def main(module: str) -> NoReturn:
+    """Run the `NODE` of a module."""
+    interrupt = Interrupt()
+    interrupt.then(lambda: leave(EXIT_INTERRUPTED))
+    if LAUNCHER_PID in os.environ:  # never outlive the launcher, however it ends
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        try:
+            os.kill(int(os.environ[LAUNCHER_PID]), 0)
+        except ProcessLookupError:
+            leave(EXIT_INTERRUPTED)
+    use_one_blas_thread()
+    node_class = importlib.import_module(module).NODE
+    try:
+        node = node_class(sys.argv[1:], interrupt)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        leave(EXIT_BAD_INPUT)
+    leave(node.run())
+
+
+if __name__ == "__main__":
+    main(sys.argv.pop(1))

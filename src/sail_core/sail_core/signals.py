@@ -1,0 +1,50 @@
+"""Ctrl-C and SIGTERM, noted for later so that a run can close its files first. Imports fast."""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+
+class Interrupt:
+    """Takes over both signals. `name` and `since` tell of the first that came."""
+
+    def __init__(self) -> None:
+        self.name, self.since = "", 0.0
+        self._action: Callable[[], object] | None = None
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._note)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, (signal.SIGINT, signal.SIGTERM))
+
+    def __bool__(self) -> bool:
+        return bool(self.name)
+
+    def then(self, action: Callable[[], object] | None) -> None:
+        """Call `action` in the main thread at the first signal, or now if that has come."""
+        self._action = action
+        if self and action:
+            action()
+
+    def _note(self, number: int, _frame: object) -> None:
+        if not self:
+            self.name, self.since = signal.Signals(number).name, time.monotonic()
+            if self._action:
+                self._action()
+
+
+def leave(code: int) -> NoReturn:
+    """End the process now, without waiting for threads that compile or talk to DDS."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except (OSError, ValueError):
+            continue
+    os._exit(code)
+
+
+def use_one_blas_thread() -> None:
+    """Call before numpy is imported. The matrices are tiny, and more threads only spin."""
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"

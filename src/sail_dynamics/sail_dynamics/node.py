@@ -1,0 +1,71 @@
+"""The plant as a node. It takes a step only when it holds the commands stamped for that step."""
+
+from typing import Any
+
+import numpy as np
+from rclpy.qos import QoSProfile
+
+from sail_core import topics, wire
+from sail_core.errors import Status
+from sail_core.messages import WHEEL_COMMAND
+from sail_core.ros.driver import Driver
+from sail_core.ros.node import RECORDED
+from sail_core.ros.outcome import Outcome
+from sail_core.scenario.schema import TRUTH_SECTIONS
+from sail_dynamics.plant import FLYING, Plant
+from sail_msgs.msg import Heartbeat
+
+
+class PlantNode(Driver):
+    name = "plant"
+    keys = (*TRUTH_SECTIONS, "maneuver", "metrics", "truth", "faults")
+
+    def prepare(self) -> None:
+        self._clock = self.outlet(topics.CLOCK)
+        self._states = self.outlet(topics.STATE, "adcs")
+        self._truths = self.outlet(topics.SRP_TRUTH)
+        self._wheel_commands = self.inlet(topics.WHEEL_COMMAND)
+        if self.scenario.manager != "none":
+            self.listen_to_manager()
+        self._recorded_s = 0
+        self.ros.create_subscription(Heartbeat, RECORDED, self._on_recorded, QoSProfile(depth=1))
+
+        self._wheel_command = np.zeros(1, WHEEL_COMMAND)
+        rehearsal = Plant(self.scenario)
+        rehearsal.judge(self._wheel_command[0])
+        rehearsal.advance(self._wheel_command[0])
+
+    def work(self) -> Outcome:
+        plant, patience_s = Plant(self.scenario), self.patience_s()
+        wheel_command, its_bytes = self._wheel_command[0], self._wheel_command.view(np.uint8).data
+        payload = slice(len(wire.HEADER), len(wire.HEADER) + WHEEL_COMMAND.itemsize)
+        while True:
+            self._states.send(wire.HEADER + plant.state.tobytes())
+            self._clock.send(wire.encode_clock(self.step))
+            if self.schedule.lights(self.step):
+                self._truths.send(wire.HEADER + plant.truth.tobytes())
+
+            its_bytes[:] = self.receive(self._wheel_commands, patience_s, "adcs")[payload]
+            if self.schedule.commands(self.step):
+                plant.command(self.receive_command(self.step))
+            elif self.schedule.measures(self.step):
+                plant.hold()
+
+            verdict = plant.judge(wheel_command)
+            if verdict == FLYING:
+                self.pace(self.step + 1)
+                while self.step - self._recorded_s >= topics.MAX_LEAD_S and not self.halted():
+                    self.pause(0.002)
+                if outcome := self.halted():
+                    return outcome
+                verdict = plant.advance(wheel_command)
+            if verdict != FLYING:
+                result = plant.result(verdict)
+                return Status(result.status), result.reason
+            self.step += 1
+
+    def _on_recorded(self, written: Any) -> None:
+        self._recorded_s = written.step
+
+
+NODE = PlantNode

@@ -1,0 +1,1 @@
+"""The single-process engine, and the studies built on it."""
