@@ -59,6 +59,11 @@ def create_run_folder(out: Path | None, scenario: Scenario) -> Path:
     return out
 
 
+def direct_backend(scenario: Scenario) -> str:
+    """The direct engine imports no ROS unless the scenario insists."""
+    return "mcap" if scenario.recorder.backend == "auto" else scenario.recorder.backend
+
+
 def run_info(scenario: Scenario) -> bytes:
     return wire.encode(RunInfo(0, topics.BAG_FORMAT_VERSION, scenario_yaml(scenario)))
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from sail_analysis.bag_writer import check_backend
 from sail_analysis.batch import Batch
-from sail_analysis.run_folder import RunWriter, create_run_folder
+from sail_analysis.run_folder import RunWriter, create_run_folder, direct_backend
 from sail_bringup.flight import announce
-from sail_core.errors import InputError, Status, one_line
+from sail_core.errors import Status, one_line
 from sail_core.manager import check_manager
 from sail_core.messages import RunResult
 from sail_core.progress import progress
@@ -19,10 +19,8 @@ def run_direct(
     scenario: Scenario, out: Path | None, namespace: str, bag: bool, interrupt: Interrupt
 ) -> tuple[Path, int]:
     """Gives the run folder and the exit code."""
-    if scenario.manager == "external":
-        raise InputError("manager: external is a ROS node, so it needs --engine ros")
-    check_manager(scenario.manager)
-    backend = "rosbag2_py" if scenario.recorder.backend == "rosbag2_py" else "mcap"
+    check_manager(scenario.manager, direct=True)
+    backend = direct_backend(scenario)
     check_backend(backend)
     folder = create_run_folder(out, scenario)
     writer = RunWriter(folder, scenario, backend if bag else None, namespace)

@@ -83,7 +83,8 @@ class Graph(ABC):
         variables = network.environment(self.options.network, self._claim.domain)
         exports = " ".join(f"{name}={shlex.quote(value)}" for name, value in variables.items())
         topic = f"{topics.STATE.resolve(self.namespace)} {topics.STATE.type}"
-        return f"To watch it, in a shell with ROS:\n  export {exports}\n  ros2 topic echo --no-daemon {topic}"
+        commands = f"  export {exports}\n  ros2 topic echo --no-daemon {topic}"
+        return f"To watch it, in a shell with ROS:\n{commands}"
 
     def interrupted(self, by: str) -> None:
         note_outcome(self._outcome, (Status.INTERRUPTED, f"stopped by {by}"))

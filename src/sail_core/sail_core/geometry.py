@@ -27,6 +27,14 @@ def mass_properties(vehicle: Vehicle) -> Records:
     return np.array([(own, reduced, lever, vehicle.sail_offset_m)], MASSES)
 
 
+def balancing_position(masses: Record, force_b: Floats, torque_b: Floats) -> Floats:
+    """The AMT position at which the sail's force gives `torque_b` in yaw and pitch."""
+    f1, f2, f3 = masses["lever"] * force_b
+    offset = masses["offset"]
+    position: Floats = np.array([offset * f1 - torque_b[1], offset * f2 + torque_b[0]]) / f3
+    return position
+
+
 @kernel
 def inertia_times(masses: Record, r: Vector, v: Vector) -> Vector:
     """J·v about the common centre of mass, with the sail's centre at r from the bus."""

@@ -74,8 +74,10 @@ def find_manager(name: str) -> Callable[[Scenario], Manager]:
     return found
 
 
-def check_manager(name: str) -> None:
+def check_manager(name: str, *, direct: bool = False) -> None:
     """Refuse a manager that cannot be loaded, before anything starts."""
+    if name == "external" and direct:
+        raise InputError("manager: external is a ROS node, so the direct engine cannot run it")
     if name not in BUILT_IN_MANAGERS:
         find_manager(name)
 

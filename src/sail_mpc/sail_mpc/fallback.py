@@ -5,7 +5,7 @@ from math import copysign
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.geometry import mass_properties
+from sail_core.geometry import balancing_position, mass_properties
 from sail_core.manager import Command
 from sail_core.messages import Estimate, SolverStatus
 from sail_core.scenario.schema import Scenario
@@ -19,11 +19,8 @@ def unload(scenario: Scenario, estimate: Estimate, disturbance_b: Floats, why: s
     period_s, here = scenario.manager_period_s, estimate.amt_position
     masses = mass_properties(scenario.vehicle)[0]
     torque_b = -disturbance_b - estimate.momentum_b / (_UNLOAD_PERIODS * period_s)
-    f1, f2, f3 = masses["lever"] * estimate.srp_force_b
-    wanted = here
-    if f3 > 0.0:  # solve r×f for r, in yaw and pitch
-        offset = masses["offset"]
-        wanted = np.array([offset * f1 - torque_b[1], offset * f2 + torque_b[0]]) / f3
+    force_b = estimate.srp_force_b
+    wanted = balancing_position(masses, force_b, torque_b) if force_b[2] > 0.0 else here
     step, reach = np.multiply(scenario.amt.max_rate_m_s, period_s), scenario.amt.max_position_m
     position = np.clip(np.clip(wanted, here - step, here + step), np.negative(reach), reach)
     roll = estimate.momentum_b[2]

@@ -38,7 +38,7 @@ class MpcManager:
             return unload(self._scenario, estimate, self.formulation.disturbance(estimate), detail)
 
         position, pulse = self._actuate(estimate, z)
-        cost = z @ (program.hessian @ z / 2 + program.gradient) + program.constant
+        cost = float(z @ (program.hessian @ z / 2 + program.gradient)) + program.constant
         predicted = program.free[:, WHEELS] + program.forced[:, WHEELS] @ z[:-4]
         return Command(position, pulse, status, detail, cost, iterations, predicted)
 

@@ -153,7 +153,8 @@ class _Pattern:
         self._flat = self._rows * mask.shape[1] + columns
 
     def values(self, dense: Floats) -> Floats:
-        return dense.take(self._flat)
+        values: Floats = dense.take(self._flat)
+        return values
 
     def sparse(self, dense: Floats) -> Any:
         return csc_matrix((self.values(dense), self._rows, self._starts), self._shape)

@@ -17,6 +17,8 @@ from sail_core.topics import Schedule
 from sail_dynamics.plant import FLYING, Plant, advance, judge
 from sail_estimator.choice import build_filter
 
+_RECORDED = PLANT_STATE, WHEEL_COMMAND, SRP_TRUTH
+
 
 class ClosedLoop:
     """`result` is set once `batches` has run out."""
@@ -36,8 +38,9 @@ class ClosedLoop:
         kernels = plant.data, plant.mesh, plant.faults, controller.data, controller.legs
         time_s = 0  # of the next state
         while self.result is None:
-            batch = Batch(*(np.empty(length_s, t) for t in (PLANT_STATE, WHEEL_COMMAND, SRP_TRUTH)))
-            outputs, filled = (batch.states, batch.wheel_commands, batch.truths), np.zeros(2, int)
+            states, commands, truths = (np.empty(length_s, kind) for kind in _RECORDED)
+            outputs, filled = (states, commands, truths), np.zeros(2, int)
+            batch = Batch(*outputs)
             while self.result is None and filled[0] < length_s:
                 decision_s = time_s + -time_s % self._period_s
                 verdict, stepped = _fly(*kernels, time_s, decision_s, *outputs, filled)
@@ -49,8 +52,8 @@ class ClosedLoop:
                         self.result = plant.result(verdict)
                 except RunError as error:
                     self.result = RunResult(plant.time_s, Status.FAILED, str(error))
-            batch.states, batch.wheel_commands = outputs[0][: filled[0]], outputs[1][: filled[0]]
-            batch.truths = outputs[2][: filled[1]]
+            batch.states, batch.wheel_commands = states[: filled[0]], commands[: filled[0]]
+            batch.truths = truths[: filled[1]]
             yield batch
 
     def _decide(self, batch: Batch) -> None:

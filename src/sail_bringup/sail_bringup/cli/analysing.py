@@ -1,1 +1,98 @@
-def report(x): ...
+"""`sail report`, `compare`, `export` and `recover`: all from a bag alone, with no graph."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sail_bringup.cli.options import RunPath
+from sail_core.errors import InputError
+
+_MAX_COMPARED = 8
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    PARQUET = "parquet"
+    MAT = "mat"
+    PNG = "png"
+    PDF = "pdf"
+
+
+def report(
+    run: RunPath,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The page. Default: report.html in the run.")
+    ] = None,
+) -> None:
+    """Make one HTML page of a run, with linked plots. It works offline."""
+    from sail_analysis import load_run
+    from sail_analysis.pages.report import report_page
+
+    page = report_page(load_run(run))
+    print(f"The report is {page.write(out or _beside(run, 'report.html'))}")
+
+
+def compare(
+    runs: Annotated[list[Path], typer.Argument(metavar="RUN RUN...", help="Run folders or bags.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The page.")] = Path("compare.html"),
+    limit: Annotated[
+        bool, typer.Option("--limit", help="Add what each vehicle could do at best (`sail limit`).")
+    ] = False,
+) -> None:
+    """Set runs side by side: a table here, and a page with their plots overlaid."""
+    from sail_analysis import load_run
+    from sail_analysis.pages.report import comparison_page, comparison_rows, run_labels
+    from sail_analysis.usage import text_table
+
+    if not 2 <= len(runs) <= _MAX_COMPARED:
+        raise InputError(f"compare takes from 2 to {_MAX_COMPARED} runs, not {len(runs)}")
+    loaded = dict(zip(run_labels(runs), map(load_run, runs), strict=True))
+    extra = []
+    if limit:
+        from sail_studies.limit import limit_rows
+
+        extra = limit_rows(list(loaded.values()))
+    print("\n".join(text_table([*comparison_rows(loaded), *extra])))
+    print(f"The comparison is {comparison_page(loaded, extra).write(out)}")
+
+
+def export(
+    run: RunPath,
+    kind: Annotated[
+        Format,
+        typer.Option(
+            "--format",
+            case_sensitive=False,
+            help="csv and parquet: a table for each topic. mat: one file. png and pdf: figures.",
+        ),
+    ] = Format.CSV,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="A new folder. Default: one in the run, named for the format."
+        ),
+    ] = None,
+) -> None:
+    """Write a run's signals, with units, or its figures."""
+    from sail_analysis import export as exporting
+    from sail_analysis import load_run
+
+    loaded = load_run(run)
+    print(*loaded.notes, *exporting.export(loaded, kind, out or _beside(run, kind)), sep="\n")
+
+
+def recover(run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]) -> None:
+    """Close the bag and write the summary of a run that was killed. The old bag is kept."""
+    from sail_analysis import recover as recovery
+    from sail_analysis.usage import summary_lines
+
+    if recovery.is_whole(run):
+        print(f"{run} is whole; there is nothing to recover")
+    else:
+        print(*summary_lines(recovery.recover(run)), f"Recovered {run}", sep="\n")
+
+
+def _beside(run: Path, name: str) -> Path:
+    return (run.parent if run.is_file() else run) / name

@@ -2,7 +2,7 @@
 
 import typer
 
-from sail_bringup.cli import flying, replaying
+from sail_bringup.cli import analysing, flying, replaying, studying
 from sail_bringup.cli.options import stop_on_signal
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -24,9 +24,26 @@ def sail(context: typer.Context) -> None:
     """
     if context.invoked_subcommand is None:
         print(context.get_help())
-    elif context.invoked_subcommand not in ("run", "replay"):  # these two close their graphs first
+    elif context.invoked_subcommand not in (
+        "run",
+        "replay",
+        "rerun",
+    ):  # these close their graphs first
         stop_on_signal(context)
 
 
-for verb in (flying.run, flying.scenarios, replaying.replay):
+for verb in (
+    flying.run,
+    flying.scenarios,
+    analysing.report,
+    analysing.compare,
+    analysing.export,
+    replaying.replay,
+    analysing.recover,
+    studying.campaign,
+    studying.rerun,
+    studying.envelope,
+    studying.limit,
+    studying.paper,
+):
     app.command()(verb)

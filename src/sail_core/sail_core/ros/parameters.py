@@ -30,7 +30,7 @@ class GraphOptions(Section):
 
     network: Annotated[Network, AnyCase] = "loopback"
     """`loopback` keeps every socket on this host. `lan` lets other hosts join."""
-    domain: Whole | None = Field(None, ge=0, le=MAX_DOMAIN)
+    domain: Whole | None = Field(default=None, ge=0, le=MAX_DOMAIN)
     """The DDS domain. Without it, a node takes ROS_DOMAIN_ID."""
     real_time_factor: NonNegative = 0.0
     """Simulated seconds for each real one. 0 is as fast as possible."""

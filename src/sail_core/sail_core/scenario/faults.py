@@ -44,9 +44,9 @@ class Fault(Section):
     """When it begins."""
     end_s: Second | None = None
     """When it ends. Without this, it lasts."""
-    wheel: Whole | None = Field(None, ge=1, le=4)
+    wheel: Whole | None = Field(default=None, ge=1, le=4)
     """`wheel_failure`: which wheel."""
-    axis: Whole | None = Field(None, ge=1, le=2)
+    axis: Whole | None = Field(default=None, ge=1, le=2)
     """`amt_stuck`: 1 for b1, 2 for b2."""
     direction: Literal[-1, 1] | None = None
     """`rcd_stuck_on`: the sign of the torque. Without this, positive."""

@@ -80,7 +80,7 @@ class Estimator(Section):
 class Mpc(Section):
     """Shen and Caverly's manager. Weights apply to SI units and radians."""
 
-    horizon: Whole = Field(10, ge=1, le=100)
+    horizon: Whole = Field(default=10, ge=1, le=100)
     """Periods predicted."""
     amt_threshold: Fraction = 0.3
     """An AMT move of no more than this part of a period's reach is dropped."""
@@ -116,7 +116,7 @@ class Mpc(Section):
     """On the RCDs' mean torque."""
     slack_weight: Positive = 1e4
     """On each wheel's excess over the soft limit."""
-    max_iterations: Whole = Field(20000, ge=1, le=1_000_000)
+    max_iterations: Whole = Field(default=20000, ge=1, le=1_000_000)
     """Solver iterations after which the fallback acts."""
 
 

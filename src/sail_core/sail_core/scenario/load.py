@@ -77,7 +77,7 @@ def apply_settings(document: Document, settings: Iterable[str], option: str = "-
 
 def set_key(document: Document, key: str, value: Any, place: str) -> None:
     """Set a dotted key. A number in it picks an item of a list, counted from 0."""
-    path = tuple(key.replace("[", ".").replace("]", "").split("."))
+    path = _key_path(key)
     _note(document, path, place)
     for stale in [known for known in document.places if known[: len(path)] == path != known]:
         if not isinstance(value, dict) or stale[len(path)] in value:
@@ -102,6 +102,19 @@ def set_key(document: Document, key: str, value: Any, place: str) -> None:
             holder = holder[part]
 
 
+def value_at(scenario: Scenario, key: str) -> Any:
+    """The plain value of a dotted key, or None. Under `truth` it is the plant's, given or not."""
+    path = _key_path(key)
+    if path[0] == "truth":
+        scenario, path = scenario.plant(), path[1:]
+    value: Any = scenario.model_dump(mode="json", include=set(path[:1]))
+    for part in path:
+        if isinstance(value, list):
+            value = dict(zip(map(str, range(len(value))), value, strict=True))
+        value = value.get(part) if isinstance(value, dict) else None
+    return value
+
+
 def resolve(document: Document) -> Scenario:
     """Validate a document."""
     data = {key: value for key, value in document.data.items() if key != "truth"}
@@ -121,6 +134,10 @@ def scenario_yaml(scenario: Scenario) -> str:
 def scenario_from_yaml(text: str, source: str) -> Scenario:
     """The inverse of `scenario_yaml`."""
     return resolve(_keys_only(parse_yaml(text, source)))
+
+
+def _key_path(key: str) -> KeyPath:
+    return tuple(key.replace("[", ".").replace("]", "").split("."))
 
 
 def _locate(name: str, folder: Path) -> Path:

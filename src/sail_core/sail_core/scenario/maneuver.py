@@ -50,7 +50,7 @@ class Maneuver(Section):
     """When the slew begins."""
     return_s: NonNegative = 20000.0
     """When the slew back begins. A time past `duration_s` means no return."""
-    waypoints: tuple[Waypoint, ...] = Field((), max_length=MAX_WAYPOINTS)
+    waypoints: tuple[Waypoint, ...] = Field(default=(), max_length=MAX_WAYPOINTS)
     """Slews in order of time. If any are given, `goal_deg`, `start_s` and `return_s` are unused."""
 
     def legs(self) -> list[Leg]:

@@ -24,7 +24,7 @@ class Metrics(Section):
 
     window_boundary_s: Second = 30000
     """Where the summary's `slew` window ends and its `hold` window begins."""
-    attitude_lost_deg: Number = Field(5.0, gt=0, le=180)
+    attitude_lost_deg: Number = Field(default=5.0, gt=0, le=180)
     """The pointing error at which attitude is lost and the run ends."""
 
 
@@ -38,9 +38,9 @@ class Recorder(Section):
 class Graph(Section):
     """Limits in wall time on the ROS graph. They can end a run, but never change its numbers."""
 
-    timeout_s: Number = Field(20.0, ge=2, le=86400)
+    timeout_s: Number = Field(default=20.0, ge=2, le=86400)
     """How long a node may be silent, or stuck in one step, before the run fails."""
-    startup_timeout_s: Number = Field(300.0, ge=2, le=86400)
+    startup_timeout_s: Number = Field(default=300.0, ge=2, le=86400)
     """How long the nodes may take to appear and connect. An external manager has no limit."""
 
 
@@ -49,15 +49,15 @@ class Scenario(Section):
 
     format_version: Whole = FORMAT_VERSION
     """The version of this format."""
-    name: str = Field("scenario", min_length=1, max_length=255)
+    name: str = Field(default="scenario", min_length=1, max_length=255)
     """A label for reports. Without it, the file's name."""
-    duration_s: Whole = Field(60000, ge=1, le=MAX_DURATION_S)
+    duration_s: Whole = Field(default=60000, ge=1, le=MAX_DURATION_S)
     """The simulated time to fly, in whole seconds."""
-    seed: Whole = Field(0, ge=0, le=2**63 - 1)
+    seed: Whole = Field(default=0, ge=0, le=2**63 - 1)
     """Every noise stream is spawned from this."""
-    manager: str = Field("mpc", min_length=1, max_length=255)
-    """`mpc`, `preview`, `baseline`, `none`, `external`, an entry point or `package.module:Class`."""
-    manager_period_s: Whole = Field(100, ge=10, le=1000)
+    manager: str = Field(default="mpc", min_length=1, max_length=255)
+    """`mpc`, `preview`, `baseline`, `none`, `external`, an entry point, or `module:Class`."""
+    manager_period_s: Whole = Field(default=100, ge=10, le=1000)
     """The period of the filter and the manager."""
     manager_options: dict[str, JsonValue] = Field(default_factory=dict)
     """Any keys of your own, for a manager of your own."""
@@ -81,7 +81,7 @@ class Scenario(Section):
     truth: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """What the plant has where it differs from what flight code believes: any key of `vehicle`,
     `wheels`, `amt`, `rcd`, `sail`, `optics` or `srp`."""
-    faults: tuple[Fault, ...] = Field((), max_length=MAX_FAULTS)
+    faults: tuple[Fault, ...] = Field(default=(), max_length=MAX_FAULTS)
     """What goes wrong with the vehicle, and when."""
 
     @field_validator("format_version")

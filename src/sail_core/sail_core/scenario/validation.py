@@ -62,7 +62,7 @@ def dotted_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         if isinstance(info.annotation, type) and issubclass(info.annotation, BaseModel):
             yield from dotted_keys(info.annotation, f"{prefix}{name}.")
         else:
-            yield prefix + name
+            yield prefix + (info.alias or name)
 
 
 def _file(document: Document, path: KeyPath) -> str | None:
@@ -88,7 +88,8 @@ def _explain(
         for part in path[:-1]:
             if part in owner.model_fields:
                 owner = next(_models_in(owner.model_fields[part].annotation), owner)
-        return path, unknown_key(path[-1], list(owner.model_fields), list(dotted_keys(model)))
+        known = [info.alias or name for name, info in owner.model_fields.items()]
+        return path, unknown_key(path[-1], known, list(dotted_keys(model)))
     if kind == "missing" and isinstance(location[-1], int):
         size = 1 + max(int(e["loc"][-1]) for e in errors if e["loc"][:-1] == location[:-1])
         return path[:-1], f"needs {size} values, not {len(given)}"

@@ -41,7 +41,7 @@ class Vehicle(Section):
 class Wheels(Section):
     """Four reaction wheels, with their axes on a cone about b3."""
 
-    cone_deg: Number = Field(60.0, gt=0, lt=90)
+    cone_deg: Number = Field(default=60.0, gt=0, lt=90)
     """The angle of each axis from b3."""
     azimuth_deg: Number4 = (45.0, 135.0, 225.0, 315.0)
     """The angle of each axis about b3, from b1."""
@@ -77,7 +77,7 @@ class Rcd(Section):
 
     torque_nm: Positive = 6.525e-5
     """The roll torque while on, at `reference_sia_deg`."""
-    reference_sia_deg: Number = Field(17.0, ge=0, lt=90)
+    reference_sia_deg: Number = Field(default=17.0, ge=0, lt=90)
     """The sun incidence angle at which `torque_nm` holds."""
 
 
@@ -86,7 +86,7 @@ class Sail(Section):
 
     boom_length_m: Positive = 29.5
     """The length of each of the four booms."""
-    segments: Whole = Field(30, ge=1, le=300)
+    segments: Whole = Field(default=30, ge=1, le=300)
     """Mesh segments along a boom. The mesh has 4·segments² facets."""
     billow_m: Number4 = (0.15, 0.15, 0.15, 0.15)
     """The billow of the quadrants (+b1, +b2), (−b1, +b2), (−b1, −b2) and (+b1, −b2)."""
@@ -107,7 +107,7 @@ class Optics(Section):
     """The non-Lambertian coefficient of the sunward face."""
     back_non_lambertian: Fraction = 0.67
     """The non-Lambertian coefficient of the far face."""
-    front_emissivity: Number = Field(0.025, gt=0, le=1)
+    front_emissivity: Number = Field(default=0.025, gt=0, le=1)
     """The emissivity of the sunward face."""
     back_emissivity: Fraction = 0.27
     """The emissivity of the far face."""
@@ -120,9 +120,9 @@ class Srp(Section):
     """The solar radiation pressure."""
     scale: NonNegative = 1.0
     """A factor on the pressure and on the RCDs' torque."""
-    sun_incidence_deg: Number = Field(17.0, ge=0, le=90)
+    sun_incidence_deg: Number = Field(default=17.0, ge=0, le=90)
     """The Sun's angle from the sail's normal at zero attitude."""
     sun_clock_deg: Number = 10.0
     """The Sun's clock angle at zero attitude."""
-    period_s: Whole = Field(20, ge=1, le=1000)
+    period_s: Whole = Field(default=20, ge=1, le=1000)
     """How often the plant evaluates the mesh."""

@@ -1,0 +1,83 @@
+"""One HTML file that needs no network: a verdict, then sections of text, tables and plots."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bokeh.embed import components
+from bokeh.resources import Resources
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from sail_analysis.figures import save
+from sail_core.errors import InputError
+
+_MARK = '<meta name="generator" content="sail">'
+
+Rows = Sequence[Sequence[str]]
+
+
+@dataclass
+class Section:
+    """All text is escaped. A table's first row is its header."""
+
+    title: str
+    text: Sequence[str] = ()
+    tables: Sequence[Rows] = ()
+    plots: Sequence[Any] = ()
+    """Bokeh layouts."""
+    figures: Sequence[Figure] = ()
+    listing: str = ""
+    """Preformatted text, folded away."""
+
+
+@dataclass
+class Page:
+    title: str
+    verdicts: list[tuple[str, str]] = field(default_factory=list)
+    """A tone (`good`, `bad` or `note`) and a sentence."""
+    sections: list[Section] = field(default_factory=list)
+
+    def write(self, path: Path) -> Path:
+        """An earlier page of ours is replaced, and any other file is refused."""
+        check_page_path(path)
+        plots = [plot for section in self.sections for plot in section.plots]
+        script, divs = components(plots) if plots else ("", ())
+        loader = FileSystemLoader(Path(__file__).parent / "templates")
+        environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+        html = environment.get_template("page.html").render(
+            page=self,
+            library=Resources("inline", components=["bokeh"], log_level="warn").render_js()
+            if plots
+            else "",
+            script=script,
+            divs={id(plot): div for plot, div in zip(plots, divs, strict=True)},
+            identity=id,
+            image=_data_uri,
+        )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(path.name + ".part")
+        try:
+            draft.write_text(html, "utf-8", errors="replace")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        return path
+
+
+def check_page_path(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"out: {path} is a folder; give a file, such as {path / 'report.html'}")
+    if path.exists():
+        with path.open("rb") as file:
+            if (start := file.read(400)) and _MARK.encode() not in start:
+                raise InputError(f"out: {path} already exists; nothing is overwritten")
+
+
+def _data_uri(figure: Figure) -> str:
+    stream = io.BytesIO()
+    save(figure, stream, "png")
+    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()

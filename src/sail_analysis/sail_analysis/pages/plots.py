@@ -1,0 +1,116 @@
+"""A run's panels as Bokeh plots that pan and zoom together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bokeh import models, plotting
+from bokeh.layouts import column, row
+
+from sail_analysis.panels import COLOURS, SOLVER_TICKS, Curve, Panel, Trace, fault_spans, panels
+from sail_analysis.run import Run
+
+_BUCKETS = 6000  # shared among the runs of a page
+
+
+def linked_plots(runs: Mapping[str, Run]) -> Any:
+    """One run is coloured by component. Several are coloured by run, with a plot a component."""
+    end_s = max(1, *(run.summary["simulated_s"] for run in runs.values()))
+    time = models.Range1d(0, end_s, bounds=(0, end_s))
+    faults = sorted({span for run in runs.values() for span in fault_spans(run)})
+    each = [panels(run, max(_BUCKETS // len(runs), 500)) for run in runs.values()]
+    if len(runs) == 1:
+        plots = [_plot(panel, time, faults) for panel in each[0]]
+        return column(*plots, sizing_mode="stretch_width")
+
+    plots = []
+    for same in zip(*each, strict=True):
+        views = [panel.view for panel in same if panel.view]
+        view = (min(v[0] for v in views), max(v[1] for v in views)) if views else None
+        for index, component in enumerate(same[0].traces):
+            traces = [
+                replace(p.traces[index], label=name) for name, p in zip(runs, same, strict=True)
+            ]
+            title = ": ".join(filter(None, [same[0].title, component.label]))
+            plots.append(
+                _plot(replace(same[0], title=title, traces=traces, view=view), time, faults)
+            )
+    rows = [row(*plots[i : i + 2], sizing_mode="stretch_width") for i in range(0, len(plots), 2)]
+    return column(*rows, sizing_mode="stretch_width")
+
+
+def _plot(panel: Panel, time: Any, faults: list[tuple[float, float, str]]) -> Any:
+    plot: Any = plotting.figure(
+        title=panel.title,
+        name=panel.key,
+        x_range=time,
+        frame_height=70 if panel.key in ("rcd", "solver") else 160,
+        sizing_mode="stretch_width",
+        min_border_left=75,
+        tools="box_zoom,xpan,xwheel_zoom,reset,save",
+        toolbar_location="right",
+        x_axis_label="Time (s)" if panel.key == "solver" else None,
+        y_axis_label=panel.unit,
+    )
+    plot.toolbar.logo, plot.toolbar.autohide = None, True
+    plot.xaxis.formatter.use_scientific = False
+    plot.axis.axis_label_text_font_style = "normal"
+    if panel.view:
+        plot.y_range = models.Range1d(*panel.view)
+    if panel.key == "solver":
+        plot.yaxis.ticker, plot.yaxis.major_label_overrides = list(SOLVER_TICKS), SOLVER_TICKS
+
+    drawn = {
+        trace.label: _draw(plot, trace, COLOURS[index % len(COLOURS)])
+        for index, trace in enumerate(panel.traces)
+    }
+    lines = [renderers[0] for renderers in drawn.values()]
+    tips = [("", "$name"), ("time (s)", "@x{0}"), (panel.unit, "@y")]
+    plot.add_tools(models.HoverTool(renderers=lines, tooltips=tips))
+    for (name, level), dash in zip(panel.limits.items(), ("solid", "dotted"), strict=False):
+        drawn[name] = [
+            plot.line([0, time.end], [side, side], color="#555555", line_dash=dash)
+            for side in (level, -level)
+        ]
+    # A bare string would name a column of the data, so each label is marked as a value.
+    items = [models.LegendItem(label={"value": k}, renderers=v) for k, v in drawn.items() if k]
+    if items:
+        legend = models.Legend(
+            items=items, orientation="horizontal", location="left", click_policy="hide"
+        )
+        legend.update(
+            padding=0, margin=2, spacing=14, border_line_color=None, label_text_font_size="12px"
+        )
+        plot.add_layout(legend, "above")
+    for number, (start_s, end_s, name) in enumerate(faults):
+        plot.add_layout(
+            models.BoxAnnotation(left=start_s, right=end_s, fill_color="#d55e00", fill_alpha=0.07)
+        )
+        if panel.key in ("attitude", "wheels"):
+            place = {
+                "x": start_s,
+                "x_offset": 3,
+                "y": 146 - 12 * (number % 12),
+                "y_units": "screen",
+            }
+            plot.add_layout(
+                models.Label(text=name, text_font_size="11px", text_color="#a04000", **place)
+            )
+    return plot
+
+
+def _draw(plot: Any, trace: Trace, colour: str) -> list[Any]:
+    renderers = [
+        plot.line(*_compact(trace.curve), color=colour, line_width=1.4, name=trace.label or " ")
+    ]
+    if trace.band:
+        time_s, low, high = (np.float32(values) for values in trace.band)
+        renderers.append(plot.varea(time_s, low, high, color=colour, alpha=0.15, level="underlay"))
+    if trace.against:
+        renderers.append(plot.line(*_compact(trace.against), color="black", line_dash="dashed"))
+    return renderers
+
+
+def _compact(curve: Curve) -> tuple[Any, Any]:
+    return curve[0].astype(np.int32), curve[1].astype(np.float32)

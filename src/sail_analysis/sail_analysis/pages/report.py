@@ -1,0 +1,99 @@
+"""The page of one run, and the page that compares several."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from sail_analysis.pages.page import Page, Section
+from sail_analysis.pages.plots import linked_plots
+from sail_analysis.run import Run
+from sail_analysis.usage import usage_rows, verdict
+from sail_core.ros.parameters import flatten
+from sail_core.scenario.load import scenario_yaml
+
+_HOW_TO_ZOOM = (
+    "Drag a box to zoom; the time axes move together. Tools, reset among them, appear at a plot's "
+    "right edge. Click a legend entry to hide it."
+)
+
+
+def report_page(run: Run) -> Page:
+    scenario, summary = run.scenario, run.summary
+    boundary_s, windows = scenario.metrics.window_boundary_s, summary["windows"]
+    header = ["", "Whole run", f"Slew (to {boundary_s} s)", "Hold (the rest)"]
+    counts = (
+        f"{summary['solver_fallbacks']} solver fallbacks and {summary['clipped_commands']} clipped "
+        f"commands. State digest: {summary['state_digest'] or 'none'}."
+    )
+    sections = [Section("Usage", [counts], [[header, *usage_rows(list(windows.values()))]])]
+    if scenario.faults:
+        rows = [[f.label(), str(f.start_s), str(f.end_s or "never")] for f in scenario.faults]
+        table = [["Fault", "Starts (s)", "Ends (s)"], *rows]
+        sections.append(Section("Faults", ["Shaded in the plots."], [table]))
+    sections += [
+        Section("Plots", [_HOW_TO_ZOOM], plots=[linked_plots({"": run})]),
+        Section("Scenario", listing=scenario_yaml(scenario)),
+    ]
+    title = f"{scenario.name}: {scenario.manager}, seed {scenario.seed}"
+    return Page(title, _verdicts(run, ""), sections)
+
+
+def comparison_page(runs: Mapping[str, Run], extra_rows: Sequence[list[str]] = ()) -> Page:
+    by_window = [
+        [
+            [name.capitalize(), *runs],
+            *usage_rows([run.summary["windows"][name] for run in runs.values()]),
+        ]
+        for name in ("slew", "hold")
+    ]
+    sections = [
+        Section("Usage", tables=[[*comparison_rows(runs), *extra_rows]]),
+        Section("Plots", [_HOW_TO_ZOOM], plots=[linked_plots(runs)]),
+        Section("Usage by window", tables=by_window),
+    ]
+    if differences := _differences(runs):
+        sections.insert(1, Section("Keys that differ", tables=[[["Key", *runs], *differences]]))
+    verdicts = [line for name, run in runs.items() for line in _verdicts(run, f"{name}: ")]
+    return Page(f"Comparison of {len(runs)} runs", verdicts, sections)
+
+
+def comparison_rows(runs: Mapping[str, Run]) -> list[list[str]]:
+    summaries = [run.summary for run in runs.values()]
+    facts = {
+        "Manager": "manager",
+        "Seed": "seed",
+        "Status": "status",
+        "Simulated (s)": "simulated_s",
+        "Solver fallbacks": "solver_fallbacks",
+    }
+    return [
+        ["", *runs],
+        ["Scenario", *(run.scenario.name for run in runs.values())],
+        *([label, *(str(summary[key]) for summary in summaries)] for label, key in facts.items()),
+        *usage_rows([summary["windows"]["all"] for summary in summaries]),
+    ]
+
+
+def run_labels(paths: Sequence[Path]) -> list[str]:
+    """The shortest endings of the paths that tell them apart."""
+    parts = [path.resolve().parts for path in paths]
+    for depth in range(1, 4):
+        labels = [str(Path(*part[-depth:])) for part in parts]
+        if len(set(labels)) == len(labels):
+            return labels
+    return [f"{number}: {part[-1]}" for number, part in enumerate(parts, 1)]
+
+
+def _verdicts(run: Run, prefix: str) -> list[tuple[str, str]]:
+    summary = run.summary
+    sentence = f"{prefix}{verdict(summary)}."
+    if (peak := summary["windows"]["all"]["peak_wheel_nms"]) is not None:
+        share = peak / run.scenario.plant().wheels.max_momentum_nms
+        sentence += f" The fullest wheel reached {share:.0%} of its capacity."
+    tone = "good" if summary["status"] == "completed" else "bad"
+    return [(tone, sentence), *(("note", prefix + note) for note in run.notes)]
+
+
+def _differences(runs: Mapping[str, Run]) -> list[list[str]]:
+    each = [{key: str(value) for key, value, _ in flatten(run.scenario)} for run in runs.values()]
+    rows = [[key, *(keys[key] for keys in each)] for key in each[0]]
+    return [[cell[:400] for cell in row] for row in rows if len(set(row[1:])) > 1]

@@ -1,0 +1,127 @@
+"""What is plotted of a run, the same for pages and for figures."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sail_analysis.run import Run
+from sail_core.arrays import Floats
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f", "#000000")
+"""Okabe and Ito's palette, which colour-blind readers can tell apart."""
+SOLVER_TICKS = {0: "ok", 1: "relaxed", 2: "fallback"}
+_AXIS_NAMES = ("yaw, b1", "pitch, b2", "roll, b3")
+
+Curve = tuple[Floats, Floats]
+
+
+@dataclass
+class Trace:
+    label: str
+    curve: Curve
+    against: Curve | None = None
+    """A reference or a true value, drawn dashed."""
+    band: tuple[Floats, Floats, Floats] | None = None
+    """Times, lower edge and upper edge."""
+
+
+@dataclass
+class Panel:
+    key: str
+    title: str
+    unit: str
+    traces: list[Trace]
+    limits: dict[str, float] = field(default_factory=dict)
+    """Levels drawn on both sides of zero."""
+    view: tuple[float, float] | None = None
+    """The range shown at first, where a start-up transient would hide the rest."""
+
+
+def downsample(time_s: Floats, values: Floats, buckets: int) -> Curve:
+    """Keep the ends, and the least and greatest value of each bucket: every peak and pulse."""
+    if len(values) <= 2 * buckets:
+        return time_s, values
+    size = -(-len(values) // buckets)
+    padded = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    starts = np.arange(len(padded)) * size
+    kept = np.concatenate(
+        [[0, len(values) - 1], starts + padded.argmin(1), starts + padded.argmax(1)]
+    )
+    kept = np.unique(np.minimum(kept, len(values) - 1))
+    return time_s[kept], values[kept]
+
+
+def panels(run: Run, buckets: int = 4000) -> list[Panel]:
+    scenario, real = run.scenario, run.scenario.plant()
+
+    def curve(name: str, column: int | None = None, scale: float = 1.0) -> Curve:
+        signal = run[name]
+        values = signal.values if column is None else signal.values[:, column]
+        return downsample(signal.time_s, values * scale, buckets)
+
+    def each(name: str, labels: tuple[str, ...], scale: float = 1.0) -> list[Trace]:
+        return [Trace(label, curve(name, i, scale)) for i, label in enumerate(labels)]
+
+    degrees = float(np.degrees(1.0))
+    attitude = each("attitude", _AXIS_NAMES, degrees)
+    for axis, trace in enumerate(attitude):
+        trace.against = curve("reference_attitude", axis, degrees)
+    soft = (scenario.preview if scenario.manager == "preview" else scenario.mpc).soft_limit_fraction
+    limits = {
+        "hard limit": real.wheels.max_momentum_nms,
+        "soft limit": soft * scenario.wheels.max_momentum_nms,
+    }
+    wheels = each("wheel_momentum", tuple(f"wheel {i}" for i in range(1, 5)))
+    reach = {"reach": 100 * max(real.amt.max_position_m)}
+    return [
+        Panel("attitude", "Attitude (reference dashed)", "deg", attitude),
+        Panel(
+            "pointing", "Pointing error", "deg", [Trace("", curve("pointing_error", None, degrees))]
+        ),
+        Panel("wheels", "Wheel momentum", "N·m·s", wheels, limits),
+        Panel("momentum", "Body momentum", "N·m·s", each("body_momentum", _AXIS_NAMES)),
+        Panel("amt", "AMT position", "cm", each("amt_position", ("b1", "b2"), 100.0), reach),
+        Panel(
+            "rcd", "RCD pulses", "signed duty", [Trace("", _pulses(run, buckets))], view=(-1.2, 1.2)
+        ),
+        *(_disturbance(run, axis, buckets) for axis in range(3)),
+        Panel("solver", "Solver status", "", [Trace("", curve("solver_status"))], view=(-0.3, 2.3)),
+    ]
+
+
+def _pulses(run: Run, buckets: int) -> Curve:
+    """Only the samples beside a switch are needed, so pulses keep their edges."""
+    time_s, duty = run["rcd_duty"].time_s, run["rcd_duty"].values
+    switches = np.diff(duty, prepend=np.nan, append=np.nan) != 0
+    kept = switches[:-1] | switches[1:]
+    if kept.sum() > 2 * buckets:
+        return downsample(time_s, duty, buckets)
+    return time_s[kept], duty[kept]
+
+
+def _disturbance(run: Run, axis: int, buckets: int) -> Panel:
+    time_s = run["estimated_disturbance"].time_s
+    estimate = 1e6 * run["estimated_disturbance"].values[:, axis]
+    spread = 3e6 * run["disturbance_sigma"].values[:, axis]
+    truth = downsample(run["disturbance"].time_s, 1e6 * run["disturbance"].values[:, axis], buckets)
+    trace, view = Trace("", downsample(time_s, estimate, buckets), truth), None
+    if len(time_s):
+        starts = np.arange(0, len(time_s), -(-len(time_s) // buckets))
+        low, high = estimate - spread, estimate + spread
+        trace.band = (
+            time_s[starts],
+            np.minimum.reduceat(low, starts),
+            np.maximum.reduceat(high, starts),
+        )
+        bottom = float(truth[1].min(initial=np.percentile(low, 5)))
+        top = float(truth[1].max(initial=np.percentile(high, 95)))
+        view = bottom - 0.1 * (top - bottom), top + 0.1 * (top - bottom)
+    title = f"Disturbance, {_AXIS_NAMES[axis]}: estimate ±3σ (true dashed)"
+    return Panel(f"disturbance_{axis + 1}", title, "µN·m", [trace], view=view)
+
+
+def fault_spans(run: Run) -> list[tuple[float, float, str]]:
+    """Start, end and name of each fault that began during the run."""
+    last_s = run.summary["simulated_s"]
+    faults = [fault for fault in run.scenario.faults if fault.start_s <= last_s]
+    return [(f.start_s, min(f.end_s or last_s, last_s), f.label()) for f in faults]

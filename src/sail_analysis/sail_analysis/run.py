@@ -1,0 +1,151 @@
+"""A run as arrays with units."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import radians
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sail_analysis.bag_reader import Bag
+from sail_analysis.batch import Batch
+from sail_analysis.metrics import Metrics, Summary
+from sail_analysis.recover import CUT_SHORT
+from sail_core.arrays import Floats
+from sail_core.errors import Status
+from sail_core.messages import RunResult
+from sail_core.scenario.schema import Scenario
+
+AXES, WHEELS, AMT_AXES = ("b1", "b2", "b3"), ("1", "2", "3", "4"), ("b1", "b2")
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """`values` has a row for each time, and a column for each of `columns` if there are any."""
+
+    time_s: Floats
+    values: Floats
+    unit: str
+    columns: tuple[str, ...]
+    topic: str
+    """Signals of one topic share their times."""
+
+
+class Run(Mapping[str, Signal]):
+    """A run's signals by name, in SI units and radians: `run["wheel_momentum"].values`."""
+
+    def __init__(
+        self, scenario: Scenario, batch: Batch, result: RunResult, wall_s: float | None = None
+    ) -> None:
+        self.scenario = scenario
+        metrics = Metrics(scenario)
+        metrics.add(batch)
+        self.summary: Summary = metrics.summary(result, wall_s)
+        """As `summary.json`, worked out from the messages."""
+        self.notes: list[str] = []
+        """Anything that a reader should know before trusting the numbers."""
+        if missing := (metrics.time_s + 1 - len(batch.states)) * bool(len(batch.states)):
+            self.summary["state_digest"] = None
+            self.notes.append(
+                f"The bag lacks {missing} of {metrics.time_s + 1} states. Travel and RCD use are "
+                "running totals and hold; peaks may be too low, and there is no digest."
+            )
+        self._signals = dict(_signals(scenario, batch))
+
+    def __getitem__(self, name: str) -> Signal:
+        if name not in self._signals:
+            raise KeyError(f"no signal {name!r}; there are {', '.join(self._signals)}")
+        return self._signals[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._signals)
+
+    def __len__(self) -> int:
+        return len(self._signals)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Run of {self.scenario.name} with {self.scenario.manager}: {self.summary['status']}>"
+        )
+
+
+def load_run(path: str | Path) -> Run:
+    """Read a run folder, or any rosbag2 bag of a run's topics. Raises `InputError`."""
+    bag = Bag(Path(path))
+    batch = Batch.join([Batch.decode(stretch) for stretch in bag.stretches()])
+    run = Run(bag.scenario, batch, bag.result or _infer_result(bag.scenario, batch))
+    if not bag.closed:
+        run.notes.append("The bag was never closed. `sail recover` makes one that ROS tools open.")
+    return run
+
+
+def _infer_result(scenario: Scenario, batch: Batch) -> RunResult:
+    for command in batch.wheel_commands[-1:]:
+        time_s, limit_deg = int(command["time_s"]), scenario.metrics.attitude_lost_deg
+        if command["pointing_error"] >= radians(limit_deg):
+            reason = f"pointing error reached {limit_deg:g}° at {time_s} s"
+            return RunResult(time_s, Status.ATTITUDE_LOST, reason)
+        if time_s == scenario.duration_s:
+            return RunResult(time_s, Status.COMPLETED, "")
+    return CUT_SHORT
+
+
+def _signals(scenario: Scenario, batch: Batch) -> Iterator[tuple[str, Signal]]:
+    sources: dict[str, Any] = {
+        "state": batch.states,
+        "wheel_command": batch.wheel_commands,
+        "srp_truth": batch.truths,
+        "measurement": batch.measurements,
+        "estimate": batch.estimates,
+        "momentum_command": batch.commands,
+        "manager_status": batch.statuses,
+    }
+
+    def column(topic: str, field: str) -> ArrayLike:
+        source = sources[topic]
+        return (
+            source[field] if isinstance(source, np.ndarray) else [getattr(m, field) for m in source]
+        )
+
+    times = {topic: np.array(column(topic, "time_s"), dtype=float) for topic in sources}
+    for name, topic, field, unit, columns in _TABLE:
+        values = np.array(column(topic, field), dtype=float).reshape(
+            -1, *[len(columns)] * bool(columns)
+        )
+        yield name, Signal(times[topic], values, unit, columns, topic)
+    momentum_b = batch.states["wheel_momentum"] @ scenario.plant().wheels.axes().T
+    yield "body_momentum", Signal(times["state"], momentum_b, "N m s", AXES, "state")
+
+
+_TABLE: tuple[tuple[str, str, str, str, tuple[str, ...]], ...] = (
+    ("attitude", "state", "attitude", "rad", AXES),
+    ("rate", "state", "rate_b", "rad/s", AXES),
+    ("wheel_momentum", "state", "wheel_momentum", "N m s", WHEELS),
+    ("amt_position", "state", "amt_position", "m", AMT_AXES),
+    ("amt_travel", "state", "amt_travel", "m", AMT_AXES),
+    ("rcd_duty", "state", "rcd_duty", "1", ()),
+    ("reference_attitude", "wheel_command", "reference_attitude", "rad", AXES),
+    ("pointing_error", "wheel_command", "pointing_error", "rad", ()),
+    ("wheel_torque", "wheel_command", "wheel_torque", "N m", WHEELS),
+    ("srp_force", "srp_truth", "force_b", "N", AXES),
+    ("disturbance", "srp_truth", "disturbance_b", "N m", AXES),
+    ("rcd_torque", "srp_truth", "rcd_torque", "N m", ()),
+    ("sun_incidence", "srp_truth", "sun_incidence", "rad", ()),
+    ("sun_clock", "srp_truth", "sun_clock", "rad", ()),
+    ("measured_attitude", "measurement", "attitude", "rad", AXES),
+    ("measured_rate", "measurement", "rate_b", "rad/s", AXES),
+    ("measured_momentum", "measurement", "momentum_b", "N m s", AXES),
+    ("estimated_attitude", "estimate", "attitude", "rad", AXES),
+    ("estimated_rate", "estimate", "rate_b", "rad/s", AXES),
+    ("estimated_momentum", "estimate", "momentum_b", "N m s", AXES),
+    ("estimated_disturbance", "estimate", "disturbance_b", "N m", AXES),
+    ("disturbance_sigma", "estimate", "disturbance_sigma_b", "N m", AXES),
+    ("innovation", "estimate", "innovation", "1", ()),
+    ("amt_command", "momentum_command", "amt_position", "m", AMT_AXES),
+    ("rcd_pulse", "momentum_command", "rcd_pulse", "s", ()),
+    ("solver_status", "manager_status", "status", "1", ()),
+    ("solver_cost", "manager_status", "cost", "1", ()),
+    ("solver_iterations", "manager_status", "iterations", "1", ()),
+)

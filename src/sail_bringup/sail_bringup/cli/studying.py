@@ -1,0 +1,139 @@
+"""`sail campaign`, `rerun`, `envelope`, `limit` and `paper`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sail_bringup.cli.options import ScenarioName, Settings
+from sail_core.errors import EXIT_FAILED
+
+Out = Annotated[
+    Path, typer.Option(metavar="DIR", help="A new folder, or one of the same study to resume.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, max=1024, metavar="N", help="Local worker processes. Default: one a core."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler to use in place of a local cluster."),
+]
+
+
+def campaign(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A campaign file, or a shipped name.")
+    ],
+    out: Out,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> int:
+    """Fly seeds, grids and dispersions on Dask, into a Parquet table and a page."""
+    from sail_analysis.usage import text_table
+    from sail_studies.campaign.load import load_campaign
+    from sail_studies.campaign.page import campaign_page, outcome_rows
+    from sail_studies.campaign.runner import run_campaign
+
+    plan = load_campaign(file)
+    rows = run_campaign(plan, out, workers, scheduler)
+    print("\n".join(text_table(outcome_rows(plan, rows))))
+    page = campaign_page(plan, rows).write(out / "report.html")
+    print(f"The table is {out / 'results.parquet'}, and the page is {page}")
+    return EXIT_FAILED if any(row["status"] == "failed" for row in rows) else 0
+
+
+def rerun(
+    context: typer.Context,
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A campaign's or an envelope's folder.")
+    ],
+    case: Annotated[int, typer.Argument(metavar="CASE", help="A number from its `case` column.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run folder. Default: DIR/case_CASE.")
+    ] = None,
+) -> int:
+    """Fly one case of a campaign again, on the ROS graph and with a bag."""
+    from sail_analysis.run_folder import read_summary
+    from sail_bringup.flight import Flight
+    from sail_bringup.processes import run_graph
+    from sail_core.ros.parameters import GraphOptions
+    from sail_studies.campaign.store import stored_case
+
+    scenario, digest = stored_case(folder, case)
+    flight = Flight(scenario, GraphOptions(), out or folder / f"case_{case}", "", ())
+    code = run_graph(flight, context.obj)
+    summary = read_summary(flight.folder)
+    if digest and summary and summary["status"] in ("completed", "attitude_lost"):
+        same = summary["state_digest"] == digest
+        print(f"Its state digest {'matches' if same else 'differs from'} the campaign's.")
+    return code
+
+
+def envelope(
+    scenario: ScenarioName,
+    out: Out = Path("envelope"),
+    manager: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Repeat it for more. Default: baseline, mpc and preview."
+        ),
+    ] = None,
+    yaw: Annotated[
+        str, typer.Option(metavar="LIST", help="Goal yaw angles (deg).")
+    ] = "[-10, 0, 10]",
+    pitch: Annotated[
+        str, typer.Option(metavar="LIST", help="Goal pitch angles (deg).")
+    ] = "[-5, 5, 10, 15, 20]",
+    rate: Annotated[
+        str, typer.Option(metavar="LIST", help="Factors on the scenario's yaw and pitch rates.")
+    ] = "[1, 1.5, 2]",
+    seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs for each cell.")] = 1,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> int:
+    """Map the goals and slew rates that each manager survives, with the peak wheel momentum."""
+    from sail_analysis.usage import text_table
+    from sail_bringup.request import requested_scenario
+    from sail_studies.campaign.runner import run_campaign
+    from sail_studies.envelope import Envelope
+
+    base = requested_scenario(scenario, settings or ())
+    study = Envelope(base, manager or ["baseline", "mpc", "preview"], yaw, pitch, rate, seeds)
+    rows = run_campaign(study.plan, out, workers, scheduler)
+    print("\n".join(text_table(study.table(rows))))
+    print(f"The map is {study.page(rows).write(out / 'report.html')}")
+    return EXIT_FAILED if any(row["status"] == "failed" for row in rows) else 0
+
+
+def limit(
+    scenario: ScenarioName,
+    cap: Annotated[
+        float, typer.Option(metavar="NMS", help="The wheel momentum to stay under (N·m·s).")
+    ] = 0.6,
+    settings: Settings = None,
+) -> None:
+    """What the vehicle could do with the whole future known: the lowest wheel peak, and the least
+    AMT travel under a cap. It tells a slew that is beyond the manager from one beyond the vehicle.
+    """
+    from sail_bringup.request import requested_scenario
+    from sail_studies.limit import describe_limit
+
+    print("\n".join(describe_limit(requested_scenario(scenario, settings or ()), cap)))
+
+
+def paper(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder.")],
+    seeds: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="Runs of each noisy case.")
+    ] = 10,
+    readings: Annotated[
+        bool, typer.Option(help="Also test other readings of the paper, where we differ from it.")
+    ] = True,
+    workers: Workers = None,
+) -> None:
+    """Run every experiment of Shen and Caverly's paper, and set its numbers beside ours."""
+    from sail_studies.paper.reproduce import reproduce
+
+    print(f"The page is {reproduce(out, seeds, readings, workers)}")

@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: seeds, grids and dispersions, flown on Dask."""

@@ -1,0 +1,106 @@
+"""A campaign with its scenarios resolved, and the cases that it stands for."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import prod
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, JsonValue, model_validator
+
+from sail_core.scenario.fields import KeyProblem, Number, Section
+from sail_core.scenario.load import load_scenario, value_at
+from sail_core.scenario.schema import Scenario
+
+FORMAT_VERSION = 1
+MAX_CASES = 100_000
+
+
+class Dispersion(Section):
+    """How a key is drawn. With `normal` or `uniform`, each element of a vector is drawn alone."""
+
+    normal: tuple[Number, Number] | None = None
+    """Mean and standard deviation."""
+    uniform: tuple[Number, Number] | None = None
+    """Least and greatest value."""
+    choices: tuple[JsonValue, ...] | None = Field(default=None, alias="list", min_length=1)
+    """Whole values, equally likely."""
+    relative: bool = False
+    """If true, what is drawn is a factor on the scenario's value."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(kind is not None for kind in (self.normal, self.uniform, self.choices)) != 1:
+            raise ValueError("needs exactly one of normal, uniform and list")
+        if self.normal and self.normal[1] < 0:
+            raise KeyProblem("is [mean, sigma], and sigma cannot be negative", "normal")
+        if self.uniform and self.uniform[0] > self.uniform[1]:
+            raise KeyProblem("is [least, greatest], in that order", "uniform")
+        if self.choices and self.relative:
+            raise KeyProblem("goes with normal or uniform, not with list", "relative")
+        return self
+
+    def draw(self, key: str, seed: int, nominal: Any) -> Any:
+        """The draw depends on the key and the seed alone, so other keys do not disturb it."""
+        rng = np.random.default_rng([seed, int.from_bytes(hashlib.sha256(key.encode()).digest())])
+        if self.choices:
+            return self.choices[rng.integers(len(self.choices))]
+        first, second = self.normal or self.uniform or (0.0, 0.0)
+        sample = rng.normal if self.normal else rng.uniform
+        return self.fit(sample(first, second, np.shape(nominal)), nominal)
+
+    def fit(self, drawn: Any, nominal: Any) -> Any:
+        value = np.broadcast_to(drawn, np.shape(nominal)) * (nominal if self.relative else 1.0)
+        return round(float(value)) if isinstance(nominal, int) else value.tolist()
+
+
+@dataclass(frozen=True)
+class Case:
+    number: int
+    base: Scenario
+    manager: str
+    seed: int
+    grid: dict[str, Any]
+    drawn: dict[str, Any]
+
+    def scenario(self) -> Scenario:
+        chosen = {"manager": self.manager, "seed": self.seed}
+        return load_scenario(self.base, self.grid | self.drawn | chosen)
+
+
+class Plan(Section):
+    """Cases are numbered by scenario, then grid point, then seed, then manager."""
+
+    format_version: int = FORMAT_VERSION
+    name: str
+    scenarios: tuple[Scenario, ...]
+    managers: tuple[str, ...]
+    """If empty, each scenario's own."""
+    seeds: tuple[int, ...]
+    grid: dict[str, tuple[JsonValue, ...]] = Field(default_factory=dict)
+    disperse: dict[str, Dispersion] = Field(default_factory=dict)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        sizes = map(len, self.grid.values())
+        return len(self.scenarios), *sizes, len(self.seeds), max(len(self.managers), 1)
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    def case(self, number: int) -> Case:
+        scenario, *point, seed, manager = map(int, np.unravel_index(number, self.shape))
+        base = self.scenarios[scenario]
+        grid = {key: values[i] for (key, values), i in zip(self.grid.items(), point, strict=True)}
+        centre = load_scenario(base, grid) if grid and self.disperse else base
+        drawn = {
+            key: dispersion.draw(key, self.seeds[seed], value_at(centre, key))
+            for key, dispersion in self.disperse.items()
+        }
+        name = self.managers[manager] if self.managers else base.manager
+        return Case(number, base, name, self.seeds[seed], grid, drawn)
+
+    def cases(self) -> Iterator[Case]:
+        return map(self.case, range(self.size))

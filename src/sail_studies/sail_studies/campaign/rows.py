@@ -1,0 +1,71 @@
+"""Fly one case, and flatten what it gave into a row of the table."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from sail_analysis.metrics import Metrics, Summary
+from sail_core.errors import Status, one_line
+from sail_core.messages import RunResult
+from sail_studies.balance import needed_authority
+from sail_studies.campaign.plan import Case
+from sail_studies.direct import summarise
+
+Row = dict[str, Any]
+
+
+def fly_case(case: Case) -> Row:
+    """The row holds no wall time, so it is the same on any number of workers."""
+    try:
+        scenario = case.scenario()
+        summary, authority = summarise(scenario), needed_authority(scenario)
+    except Exception as error:
+        return failed_row(case, one_line(error))
+    return _row(case, summary) | {"amt_needed": authority[0], "rcd_needed": authority[1]}
+
+
+def failed_row(case: Case, reason: str) -> Row:
+    summary = Metrics(case.base).summary(RunResult(0, Status.FAILED, reason), None)
+    return _row(case, summary) | {"state_digest": None, "amt_needed": None, "rcd_needed": None}
+
+
+def columns_of(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """A vector becomes `key.0`, `key.1` and so on; anything deeper becomes JSON."""
+    if isinstance(value, list | tuple) and value and all(type(v) in (int, float) for v in value):
+        yield from ((f"{key}.{index}", float(item)) for index, item in enumerate(value))
+    else:
+        yield key, json.dumps(value) if isinstance(value, list | tuple | dict) else value
+
+
+def _row(case: Case, summary: Summary) -> Row:
+    row: Row = {
+        "case": case.number,
+        "scenario": case.base.name,
+        "manager": case.manager,
+        "seed": case.seed,
+    }
+    for key, value in (case.grid | case.drawn).items():
+        row.update(columns_of(key, value))
+    for key in (
+        "status",
+        "reason",
+        "simulated_s",
+        "solver_fallbacks",
+        "clipped_commands",
+        "state_digest",
+    ):
+        row[key] = summary[key]
+    for name, window in summary["windows"].items():
+        prefix = "" if name == "all" else f"{name}_"
+        travel, errors = window["amt_travel_m"], window["disturbance_rms_error_nm"] or [None] * 3
+        measures = {
+            "amt_travel_m": sum(travel),
+            **{f"amt_travel_b{axis}_m": value for axis, value in enumerate(travel, 1)},
+            **{
+                k: window[k]
+                for k in ("rcd_cycles", "rcd_on_s", "peak_wheel_nms", "peak_pointing_error_deg")
+            },
+            **{f"torque_error_b{axis}_nm": value for axis, value in enumerate(errors, 1)},
+        }
+        row.update({prefix + key: value for key, value in measures.items()})
+    return row
