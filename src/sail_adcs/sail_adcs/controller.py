@@ -7,6 +7,7 @@ from sail_core.arrays import Floats, Record, Records
 from sail_core.compiled import kernel
 from sail_core.geometry import wheel_inverses, wheels_to_body
 from sail_core.messages import WHEEL_COMMAND
+from sail_core.pid import pid_demand
 from sail_core.reference import Reference, reference_at
 from sail_core.rotations import add, angle_between, store, vector
 from sail_core.scenario.schema import Scenario
@@ -68,12 +69,7 @@ def control(data: Records, legs: Floats, state: Record) -> None:
     store(pid["last_momentum_b"], momentum_b)
     pid["rcd_pulse"] += state["rcd_duty"]
 
-    integral = pid["error_integral"]
-    demand_b = (
-        gains[0, 0] * error[0] + gains[1, 0] * rate_error[0] + gains[2, 0] * integral[0],
-        gains[0, 1] * error[1] + gains[1, 1] * rate_error[1] + gains[2, 1] * integral[1],
-        gains[0, 2] * error[2] + gains[1, 2] * rate_error[2] + gains[2, 2] * integral[2],
-    )
+    demand_b = pid_demand(gains, error, rate_error, vector(pid["error_integral"]))
 
     # Allocate the momentum wanted a second from now, not its rate. A wheel at its limit then
     # leaves it as soon as the demand allows, and the share returns to the minimum norm.

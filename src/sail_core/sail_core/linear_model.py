@@ -10,7 +10,7 @@ from math import cos, sin
 import numpy as np
 from scipy.linalg import expm
 
-from sail_core.arrays import Floats, Record, Vector
+from sail_core.arrays import Flags, Floats, Record, Vector
 from sail_core.compiled import kernel
 from sail_core.geometry import inertia_solve, inertia_times, mass_properties
 from sail_core.messages import Estimate, Measurement
@@ -30,17 +30,26 @@ class LinearModel:
     def __init__(self, scenario: Scenario) -> None:
         self.reference = Reference(scenario.maneuver)
         self.period_s = float(scenario.manager_period_s)
-        self._masses = mass_properties(scenario.vehicle)
+        self.masses = mass_properties(scenario.vehicle)
+        self._inertia = self.masses["own_inertia"][0].copy()
         adcs = scenario.adcs
-        self._gains = np.array([adcs.kp_nm_rad, adcs.kd_nms_rad, adcs.ki_nm_rad_s])
+        self.gains = np.array([adcs.kp_nm_rad, adcs.kd_nms_rad, adcs.ki_nm_rad_s])
         # Units in which the states are of one size, so that the exponential needs few squarings.
-        inertia = self._masses["own_inertia"][0]
-        self._units = np.ones(STATES + INPUTS)
-        self._units[ATTITUDE] = self.period_s / inertia
-        self._units[RATE] = 1 / inertia
-        self._units[INTEGRAL] = self.period_s**2 / inertia
-        self._units[DISTURBANCE] = self._units[RCD] = 1 / self.period_s
-        self._rescale = self._units[:STATES, None] / self._units
+        inertia = self._inertia
+        self.units = np.ones(STATES + INPUTS)
+        self.units[ATTITUDE] = self.period_s / inertia
+        self.units[RATE] = 1 / inertia
+        self.units[INTEGRAL] = self.period_s**2 / inertia
+        self.units[DISTURBANCE] = self.units[RCD] = 1 / self.period_s
+        self._rescale = self.units[:STATES, None] / self.units
+
+    def scale_inertia(self, relative_error: Floats) -> None:
+        self.masses["own_inertia"] = self._inertia * np.maximum(1.0 + relative_error, 0.1)
+
+    def repeats(self, starts: Floats) -> Flags:
+        """Which of these consecutive periods have the reference of the one before, as in a hold."""
+        same: Flags = _repeats(self.reference.legs, starts, self.period_s) != 0
+        return same
 
     def error_state(self, source: Estimate | Measurement) -> Floats:
         """The 12 states that a measurement or an estimate amounts to."""
@@ -53,7 +62,7 @@ class LinearModel:
     ) -> Floats:
         """ẋ = [A B]·(x, inputs) in the period that begins at `start_s`."""
         path = _mean_path(self.reference.legs, float(start_s), self.period_s)
-        return _jacobian(self._masses[0], self._gains, path, momentum_b, amt_position, force_b)
+        return _jacobian(self.masses[0], self.gains, path, momentum_b, amt_position, force_b)
 
     def discrete(
         self, start_s: float, momentum_b: Floats, amt_position: Floats, force_b: Floats
@@ -70,7 +79,7 @@ class LinearModel:
         about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b
         starts = estimate.time_s + self.period_s * np.arange(periods)
         steps = np.empty((periods, STATES, STATES + INPUTS))
-        for j, same in enumerate(_repeats(self.reference.legs, starts, self.period_s)):
+        for j, same in enumerate(self.repeats(starts)):
             steps[j] = steps[j - 1] if same else self.discrete(starts[j], *about)
         return steps
 
@@ -85,7 +94,6 @@ def _mean_path(legs: Floats, start_s: float, period_s: float) -> tuple[Vector, V
 
 @kernel
 def _repeats(legs: Floats, starts: Floats, period_s: float) -> Floats:
-    """Which periods have the model of the one before, as all do in a hold."""
     same = np.zeros(len(starts))
     for j in range(1, len(starts)):
         same[j] = _mean_path(legs, starts[j], period_s) == _mean_path(legs, starts[j - 1], period_s)

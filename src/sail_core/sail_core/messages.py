@@ -81,7 +81,7 @@ class Estimate:
     disturbance_b: Floats
     disturbance_sigma_b: Floats
     model: Floats
-    model_covariance: Floats
+    model_sigma: Floats
     innovation: float
     measured: int
     wheel_momentum: Floats
@@ -155,7 +155,7 @@ _Blank = TypeVar("_Blank", Measurement, Estimate)
 
 def blank(kind: type[_Blank]) -> _Blank:
     """A measurement or an estimate of a vehicle at rest, with which to load kernels early."""
-    sizes = {"amt_position": 2, "wheel_momentum": 4, "model": 0, "model_covariance": 0}
+    sizes = {"amt_position": 2, "wheel_momentum": 4, "model": 0, "model_sigma": 0}
     values: dict[str, Any] = {}
     for field in fields(kind):
         if field.type is Flags:

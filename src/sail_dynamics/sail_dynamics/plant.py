@@ -14,7 +14,7 @@ from sail_core.scenario.schema import Scenario
 from sail_core.srp import SUNLIGHT, Sunlight, rcd_torque, srp_loads, sun_angles
 from sail_dynamics.actuators import ACTUATORS, amt_move, rcd_duty, wheel_after
 from sail_dynamics.faults import apply_faults, fault_table
-from sail_dynamics.rigid_bodies import Drive, integrate, rate_of
+from sail_core.rigid_bodies import Drive, integrate, rate_of
 
 FLYING, COMPLETED, ATTITUDE_LOST, RUNAWAY, CHATTER = range(5)
 

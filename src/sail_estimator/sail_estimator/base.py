@@ -23,7 +23,7 @@ class DisturbanceFilter(ABC):
     def __init__(self, scenario: Scenario) -> None:
         self.model = LinearModel(scenario)
         self.last: Measurement | None = None
-        self._sigma = scenario.sensors.sigmas()
+        self.sensor_sigma = scenario.sensors.sigmas()
         self._wheels = WheelShare(scenario.wheels)
 
     @abstractmethod
@@ -35,12 +35,12 @@ class DisturbanceFilter(ABC):
         """The disturbance torque, and its standard deviation."""
 
     def learnt(self) -> tuple[Floats, Floats]:
-        """Any parameters learnt in flight, and their covariance."""
+        """Any parameters learnt in flight, and their standard deviations."""
         return NOTHING, NOTHING
 
     def update(self, measurement: Measurement) -> float:
         values, valid = self.model.error_state(measurement), measurement.valid.repeat(3)
-        return self.filter.update(values, self._sigma, valid)
+        return self.filter.update(values, self.sensor_sigma, valid)
 
     def step(self, measurement: Measurement) -> Estimate:
         """Take the next measurement. Every period must come, once and in order."""
@@ -54,7 +54,7 @@ class DisturbanceFilter(ABC):
                 f"the filter blew up at {time_s} s; check the inertias, gains and variances"
             )
         attitude, rate_b = self.model.reference.at(time_s)
-        model, covariance = self.learnt()
+        model, model_sigma = self.learnt()
         wheels = measurement.wheel_momentum, measurement.wheel_ok
         self.last = measurement
         return Estimate(
@@ -66,7 +66,7 @@ class DisturbanceFilter(ABC):
             disturbance_b=torque_b,
             disturbance_sigma_b=sigma_b,
             model=model,
-            model_covariance=covariance,
+            model_sigma=model_sigma,
             innovation=innovation,
             measured=3 * int(measurement.valid.sum()),
             wheel_momentum=self._wheels.share(x[MOMENTUM], *wheels),

@@ -3,8 +3,11 @@
 from sail_core.scenario.schema import Scenario
 from sail_estimator.base import DisturbanceFilter
 from sail_estimator.kalman import PaperFilter
+from sail_estimator.learning import LearningFilter
 
 
 def build_filter(scenario: Scenario) -> DisturbanceFilter:
     """The filter is shown neither `truth` nor `faults`."""
-    return PaperFilter(scenario.nominal())
+    kind = scenario.estimator.filter
+    learns = kind == "learning" or (kind == "auto" and scenario.manager == "preview")
+    return (LearningFilter if learns else PaperFilter)(scenario.nominal())

@@ -11,18 +11,20 @@ from sail_core.messages import Estimate
 from sail_mpc.program import OTHER_STATES, WHEELS, Formulation, Program
 
 _INFINITY = 1e20
-SETTINGS: dict[str, Any] = {
+_SETTINGS: dict[str, Any] = {
     "verbose": False,
     "eps_abs": 1e-5,
     "eps_rel": 1e-5,
     "polishing": True,
-    "scaling": 0,
+    "scaling": 4,
     "check_dualgap": False,
     # A fixed interval, since an automatic one can depend on the clock.
-    "adaptive_rho_interval": 25,
-    "check_termination": 25,
+    "adaptive_rho_interval": 20,
+    "adaptive_rho_tolerance": 2.5,
+    "check_termination": 10,
 }
-ROW_SCALE, SLACK_SCALE, COST_SCALE = 10.0, 0.1, 0.1
+# Factors that bring the Hessian's diagonal and the wheels' rows near one, at the paper's weights.
+_ROW_SCALE, _SLACK_SCALE, _COST_SCALE, _RCD_SCALE = 10.0, 0.1, 0.1, 3.0
 
 
 class Solution(NamedTuple):
@@ -49,7 +51,7 @@ class Solver:
         reach = (causal[:, None] * (np.arange(3 * n) % 3 == np.arange(2)[:, None])).reshape(
             -1, 3 * n
         )
-        slack = np.tile(np.eye(4), (n, 1)) * SLACK_SCALE * ROW_SCALE
+        slack = np.tile(np.eye(4), (n, 1)) * _SLACK_SCALE * _ROW_SCALE
         blocks = [
             np.eye(size),
             np.pad(reach, ((0, 0), (0, 4))),
@@ -63,10 +65,11 @@ class Solver:
         self._matrix = np.vstack(blocks)
         self._lower = np.full(ends[-1], -_INFINITY)
         self._upper = np.full(ends[-1], _INFINITY)
-        self._lower[: 3 * n], self._upper[: 3 * n] = -1.0, 1.0
         self._lower[-1] = self._upper[-1] = 0.0
-        self._units = np.append(np.ones(3 * n), np.full(4, SLACK_SCALE))
-        self._cost_units = COST_SCALE * np.outer(self._units, self._units)
+        self._units = np.append(np.tile([1.0, 1.0, _RCD_SCALE], n), np.full(4, _SLACK_SCALE))
+        self._upper[: 3 * n] = 1.0 / self._units[: 3 * n]
+        self._lower[: 3 * n] = -self._upper[: 3 * n]
+        self._cost_units = _COST_SCALE * np.outer(self._units, self._units)
 
         coupled = np.eye(size, dtype=bool)
         coupled[: 3 * n, : 3 * n] = True
@@ -79,7 +82,7 @@ class Solver:
         if not self._set_limits(program, estimate, hard):
             return Solution(None, "primal infeasible", 0)
         hessian = program.hessian * self._cost_units
-        gradient = program.gradient * self._units * COST_SCALE
+        gradient = program.gradient * self._units * _COST_SCALE
         if not np.isfinite(hessian.sum() + gradient.sum()):
             return Solution(None, "the model is not finite", 0)
         try:
@@ -92,7 +95,7 @@ class Solver:
                     self._lower,
                     self._upper,
                     max_iter=self._max_iterations,
-                    **SETTINGS,
+                    **_SETTINGS,
                 )
             else:
                 self._osqp.update(
@@ -117,25 +120,27 @@ class Solver:
         lower, upper, inputs = self._lower, self._upper, slice(0, 3 * n)
         least_slack = np.maximum(np.abs(estimate.wheel_momentum) - form.soft_limit, 0.0)
         most_slack = form.hard_limit - form.soft_limit if hard else _INFINITY
-        lower[3 * n : self._size] = least_slack / SLACK_SCALE
-        upper[3 * n : self._size] = most_slack / SLACK_SCALE
+        lower[3 * n : self._size] = least_slack / _SLACK_SCALE
+        upper[3 * n : self._size] = most_slack / _SLACK_SCALE
 
         here = estimate.amt_position
         lower[self._reach].reshape(n, 2)[:] = np.minimum(-form.amt_reach - here, 0) / form.amt_step
         upper[self._reach].reshape(n, 2)[:] = np.maximum(form.amt_reach - here, 0) / form.amt_step
 
         wheels = program.free[1:, WHEELS].ravel()
-        response = program.forced[1:, WHEELS].reshape(4 * n, 3 * n) * ROW_SCALE
+        response = program.forced[1:, WHEELS].reshape(4 * n, 3 * n) * (
+            _ROW_SCALE * self._units[inputs]
+        )
         self._matrix[self._under, inputs] = self._matrix[self._over, inputs] = response
-        upper[self._under] = (form.soft_limit - wheels) * ROW_SCALE
-        lower[self._over] = (-form.soft_limit - wheels) * ROW_SCALE
+        upper[self._under] = (form.soft_limit - wheels) * _ROW_SCALE
+        lower[self._over] = (-form.soft_limit - wheels) * _ROW_SCALE
 
         if self._with_states:
             states = program.free[:, OTHER_STATES] / form.state_limits
             if np.abs(states[0]).max() > 1.0:
                 return False
             response = program.forced[1:, OTHER_STATES] / form.state_limits[:, None]
-            response = response.reshape(9 * n, 3 * n)
+            response = response.reshape(9 * n, 3 * n) * self._units[inputs]
             norms = np.maximum(np.abs(response).max(axis=1), 1e-12)
             self._matrix[self._states, inputs] = response / norms[:, None]
             lower[self._states] = (-1.0 - states[1:].ravel()) / norms

@@ -7,7 +7,7 @@ float64[3] error_integral       # rad s, the PID's integral state
 float64[3] disturbance_b        # N m about the sail's centre
 float64[3] disturbance_sigma_b  # N m, the filter's standard deviation of disturbance_b
 float64[] model                 # parameters learnt in flight; empty with the paper's filter
-float64[] model_covariance      # their covariance, row by row
+float64[] model_sigma           # their standard deviations
 float64 innovation              # squared innovation in sigmas, mean over the values measured
 uint8 measured                  # how many of the 12 measured values arrived
 float64[4] wheel_momentum       # N m s, momentum_b shared among the wheels by pseudo-inverse

@@ -57,8 +57,10 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
         verdicts.append(("bad", f"{len(failed)} more failed, and count in no rate."))
 
     groups = _groups(plan, rows, by_grid=False)
-    method = ("Intervals are Clopper and Pearson's. "
-"Usage is the median (least to greatest) of the completed runs.")
+    method = (
+        "Intervals are Clopper and Pearson's. "
+        "Usage is the median (least to greatest) of the completed runs."
+    )
     sections = [
         Section("Outcomes", [method], [outcome_rows(plan, rows)]),
         Section("Distributions", ["Over the completed runs."], figures=[_distributions(groups)]),

@@ -1,0 +1,131 @@
+"""The learning filter's process model: one period of the attitude loop, second by second.
+
+The wheels' momentum and the PID's integral are measured so finely that a model with held inputs
+would be the largest error. This one follows the AMT's ramp, the RCDs' pulse, the moving reference
+and the sampled PID. It assumes that the wheels give what the PID asks.
+"""
+
+from math import copysign
+
+import numpy as np
+
+from sail_core.arrays import Floats, Record
+from sail_core.compiled import kernel
+from sail_core.geometry import inertia_times
+from sail_core.learnt_model import (
+    FORCE,
+    INERTIA,
+    PARAMETERS,
+    TERMS,
+    learnt_loads,
+    nominal_force,
+    terms,
+)
+from sail_core.linear_model import DISTURBANCE, STATES
+from sail_core.pid import pid_demand
+from sail_core.reference import reference_at
+from sail_core.rigid_bodies import Drive, integrate, rate_of
+from sail_core.rotations import add, cross, store, to_body, vector
+
+_INERTIA, _FORCE, _DISTURBANCE = INERTIA.start, FORCE.start, DISTURBANCE.start
+
+
+@kernel
+def fly_period(
+    masses: Record,
+    light: Record,
+    mesh: Floats,
+    legs: Floats,
+    gains: Floats,
+    times: tuple[int, int, int],
+    amt: Floats,
+    rcd_pulse: float,
+    state: Floats,
+    model: Floats,
+) -> tuple[Floats, Floats]:
+    """The 12 error states at the period's end, and for each second how the torque on the body
+    depends on each of the model's parameters.
+
+    `times` are the start, the period and the SRP's period. The rows of `amt` are its first
+    position, its last and its speed.
+    """
+    start_s, period_s, srp_period_s = times
+    zero, lever = (0.0, 0.0, 0.0), masses["lever"]
+    reference, reference_rate = reference_at(legs, float(start_s))
+    error, rate_error = vector(state[0:3]), vector(state[3:6])
+    wheels_b, integral = vector(state[6:9]), vector(state[9:12])
+    attitude, rate_b = add(reference, error, 1.0), add(reference_rate, rate_error, 1.0)
+    r = amt[0, 0], amt[0, 1], masses["offset"]
+    total_b = add(inertia_times(masses, r, rate_b), wheels_b, 1.0)
+
+    effects = np.zeros((period_s, 3, PARAMETERS))
+    nominal_b, force_b, torque_b, rcd, shapes = zero, zero, zero, 0.0, np.zeros(TERMS)
+    for k in range(period_s):
+        if k == 0 or (start_s + k) % srp_period_s == 0:
+            sun_b = to_body(attitude, vector(light["sun_a"]))
+            force_b, torque_b, rcd = learnt_loads(light, mesh, model, sun_b)
+            shapes, nominal_b = terms(sun_b), nominal_force(model, force_b)
+        x_left, y_left = amt[1, 0] - r[0], amt[1, 1] - r[1]
+        r_rate = _towards(x_left, amt[2, 0]), _towards(y_left, amt[2, 1]), 0.0
+        rcd_b = 0.0, 0.0, copysign(rcd * min(max(abs(rcd_pulse) - k, 0.0), 1.0), rcd_pulse)
+        demand_b = pid_demand(gains, error, rate_error, integral)
+        drive = Drive(r, r_rate, wheels_b, demand_b, force_b, add(torque_b, rcd_b, 1.0))
+        attitude, total_b = integrate(masses, drive, 1.0, attitude, total_b)
+
+        arm = add(zero, add(r, r_rate, 0.5), lever)
+        r, wheels_b = add(r, r_rate, 1.0), add(wheels_b, demand_b, 1.0)
+        still_moving = (
+            r_rate[0] * (abs(x_left) > amt[2, 0] * (1 + 1e-9)),
+            r_rate[1] * (abs(y_left) > amt[2, 1] * (1 + 1e-9)),
+            0.0,
+        )
+        last_rate_b, rate_b = rate_b, rate_of(masses, total_b, r, still_moving, wheels_b)
+        reference, reference_rate = reference_at(legs, float(start_s + k + 1))
+        last_error, error = error, add(attitude, reference, -1.0)
+        rate_error = add(rate_b, reference_rate, -1.0)
+        integral = add(integral, add(last_error, error, 1.0), 0.5)
+
+        effect = effects[k]
+        for axis in range(3):
+            for term in range(TERMS):
+                effect[axis, 3 * term + axis] = shapes[term]
+            spun_up = masses["own_inertia"][axis] * (rate_b[axis] - last_rate_b[axis])
+            effect[axis, _INERTIA + axis] = -spun_up / (1.0 + model[_INERTIA + axis])
+        store(effect[:, _FORCE], cross(arm, (nominal_b[2], 0.0, 0.0)))
+        store(effect[:, _FORCE + 1], cross(arm, (0.0, nominal_b[2], 0.0)))
+        scaled = add(cross(arm, nominal_b), rcd_b, 1.0 / (1.0 + model[_FORCE + 2]))
+        store(effect[:, _FORCE + 2], scaled)
+
+    after = np.empty(STATES)
+    for i, part in enumerate((error, rate_error, wheels_b, integral)):
+        store(after[3 * i :], part)
+    return after, effects
+
+
+@kernel
+def _towards(distance: float, speed: float) -> float:
+    return min(max(distance, -speed), speed)
+
+
+@kernel
+def sensitivity(continuous: Floats, effects: Floats) -> Floats:
+    """How the 12 states at the period's end depend on those at its start and on the parameters."""
+    # One second with the torques held: only the kinematic rows gain a term of second order.
+    second = continuous[:, : _DISTURBANCE + 3].copy()
+    for row in (0, 1, 2, 9, 10, 11):
+        for k in range(STATES):
+            for column in range(_DISTURBANCE + 3):
+                second[row, column] += continuous[row, k] * continuous[k, column] / 2
+
+    size = STATES + PARAMETERS
+    now, change = np.eye(_DISTURBANCE + 3, size), np.zeros((STATES, size))
+    for effect in effects:
+        for axis in range(3):
+            for column in range(PARAMETERS):
+                now[_DISTURBANCE + axis, STATES + column] = effect[axis, column]
+        now[_DISTURBANCE:, :STATES] = 0.0
+        np.dot(second, now, change)
+        for row in range(STATES):
+            for column in range(size):
+                now[row, column] += change[row, column]
+    return now[:STATES]

@@ -1,0 +1,60 @@
+"""The linear model of each coming period, with force and torque taken along the planned slews."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sail_core.arrays import Floats
+from sail_core.geometry import balancing_position
+from sail_core.learnt_model import INERTIA, learnt_loads
+from sail_core.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
+from sail_core.scenario.schema import Scenario
+from sail_core.srp import Sunlight
+
+RAMP = 0.6
+"""The part of a period's AMT move that acts within that period: ½ for the longest, 1 for none."""
+
+
+class Forecast(NamedTuple):
+    """x⁺ = transition·x + amt·position + rcd·duty + drift, with a row for each period."""
+
+    transition: Floats
+    amt: Floats
+    rcd: Floats
+    drift: Floats
+    balance: Floats
+    """The AMT position that cancels the torque in the last period."""
+
+
+class Forecaster:
+    def __init__(self, scenario: Scenario) -> None:
+        self.linear, self._light = LinearModel(scenario), Sunlight(scenario)
+
+    def loads(self, attitude: Floats, model: Floats) -> tuple[Floats, Floats, float]:
+        light = self._light
+        force_b, torque_b, rcd = learnt_loads(
+            light.constants[0], light.facets, model, light.sun_b(attitude)
+        )
+        return np.array(force_b), np.array(torque_b), rcd
+
+    def forecast(
+        self, start_s: int, periods: int, model: Floats, momentum_b: Floats, amt_position: Floats
+    ) -> Forecast:
+        linear = self.linear
+        linear.scale_inertia(model[INERTIA])
+        starts = start_s + linear.period_s * np.arange(periods)
+        fresh = ~linear.repeats(starts)
+        steps = np.empty((fresh.sum(), STATES, CONSTANT + 1))
+        for step, time_s in zip(steps, starts[fresh], strict=True):
+            force_b, torque_b, rcd = self.loads(
+                linear.reference.at(time_s + linear.period_s / 2)[0], model
+            )
+            step[:] = linear.discrete(time_s, momentum_b, amt_position, force_b)
+            step[:, CONSTANT] += step[:, DISTURBANCE] @ torque_b
+            step[:, RCD] *= rcd
+        steps = steps[np.cumsum(fresh) - 1]
+        lit = force_b[2] > 0.0
+        balance = balancing_position(linear.masses[0], force_b, -torque_b) if lit else amt_position
+        parts = slice(STATES), AMT, RCD, CONSTANT
+        transition, amt, duty, drift = (np.ascontiguousarray(steps[:, :, part]) for part in parts)
+        return Forecast(transition, amt, duty, drift, balance)
