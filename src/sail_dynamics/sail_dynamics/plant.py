@@ -9,12 +9,12 @@ from sail_core.compiled import kernel
 from sail_core.errors import RunError, Status
 from sail_core.geometry import MASSES, mass_properties, wheels_to_body
 from sail_core.messages import PLANT_STATE, SRP_TRUTH, MomentumCommand, RunResult
+from sail_core.rigid_bodies import Drive, integrate, rate_of
 from sail_core.rotations import add, dot, store, to_body, vector
 from sail_core.scenario.schema import Scenario
 from sail_core.srp import SUNLIGHT, Sunlight, rcd_torque, srp_loads, sun_angles
 from sail_dynamics.actuators import ACTUATORS, amt_move, rcd_duty, wheel_after
 from sail_dynamics.faults import apply_faults, fault_table
-from sail_core.rigid_bodies import Drive, integrate, rate_of
 
 FLYING, COMPLETED, ATTITUDE_LOST, RUNAWAY, CHATTER = range(5)
 
@@ -198,8 +198,9 @@ def judge(data: Records, wheel_command: Record) -> int:
         reversed_ |= torque * plant["last_torque"][i] < -(full**2)
         plant["last_torque"][i] = torque
     plant["reversals"] = plant["reversals"] + 1 if reversed_ else 0
-    if plant["reversals"] >= _MAX_REVERSALS:
+    lost = command["pointing_error"] >= plant["lost_angle"]
+    if plant["reversals"] >= (1 if lost else _MAX_REVERSALS):
         return CHATTER
-    if command["pointing_error"] >= plant["lost_angle"]:
+    if lost:
         return ATTITUDE_LOST
     return COMPLETED if plant["state"]["time_s"] >= plant["duration_s"] else FLYING

@@ -4,7 +4,7 @@ import numpy as np
 
 from sail_core.arrays import Floats
 from sail_core.learnt_model import DRIFT, FORCE, INERTIA, PARAMETERS, TORQUE, learnt_loads, terms
-from sail_core.linear_model import ATTITUDE, DISTURBANCE, MOMENTUM, STATES
+from sail_core.linear_model import ATTITUDE, MOMENTUM, STATES
 from sail_core.messages import Measurement
 from sail_core.scenario.schema import Scenario
 from sail_core.srp import Sunlight

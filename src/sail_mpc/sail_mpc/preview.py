@@ -7,7 +7,6 @@ import numpy as np
 from sail_core.arrays import Flags, Floats
 from sail_core.geometry import WheelShare
 from sail_core.learnt_model import DRIFT, PARAMETERS
-from sail_core.linear_model import RATE
 from sail_core.manager import Command
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
@@ -120,7 +119,7 @@ class PreviewManager:
         in_sight = self._ends[self._starts < time_s + horizon * self._period_s]
         until_s = in_sight.max(initial=-np.inf) + _REST_S
         periods = int(np.clip((until_s - time_s) / self._period_s, horizon, 3 * horizon))
-        return self._is_busy(time_s + self._period_s * np.arange(periods))
+        return self._is_busy(time_s + self._period_s * np.arange(periods, dtype=float))
 
     def _is_busy(self, times: Floats) -> Flags:
         latest = np.searchsorted(self._starts - _LEAD_S, times, side="right")

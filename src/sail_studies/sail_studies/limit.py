@@ -1,4 +1,4 @@
-"""What any manager could do at best: a linear program with the true vehicle and the whole future."""
+"""What any manager could do at best: a linear program that knows the truth and the future."""
 
 from collections.abc import Sequence
 from math import ceil

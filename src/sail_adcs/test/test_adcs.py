@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from sail_adcs.allocation import allocate
+from sail_adcs.controller import AttitudeController
+from sail_adcs.telemetry import Telemetry
+from sail_core import Scenario, load_scenario
+from sail_core.geometry import wheel_inverses
+from sail_core.messages import PLANT_STATE
+
+AXES, INVERSES = Scenario().wheels.axes(), wheel_inverses(Scenario().wheels)
+demands = st.tuples(*[st.floats(-4, 4)] * 3)
+wheels = st.lists(st.floats(-1, 1), min_size=4, max_size=4).map(np.array)
+
+
+def share(wanted_b, free=15, held=(0, 0, 0, 0)):
+    momentum = np.array(held, float)
+    allocate(AXES, INVERSES, 1.0, free, tuple(map(float, wanted_b)), momentum)
+    return momentum
+
+
+def state(**values):
+    record = np.zeros(1, PLANT_STATE)
+    for name, value in ({"wheel_ok": 1} | values).items():
+        record[name] = value
+    return record[0]
+
+
+@given(demands, st.integers(0, 15), wheels)
+def test_no_wheel_passes_its_limit_and_held_wheels_stay(wanted_b, free, held):
+    momentum = share(wanted_b, free, held)
+    assert np.abs(momentum).max() <= 1.0
+    assert all(momentum[i] == held[i] for i in range(4) if not free >> i & 1)
+
+
+@given(wheels)
+def test_any_reachable_momentum_is_met_with_the_least_norm(some):
+    momentum = share(AXES @ some)
+    assert AXES @ momentum == pytest.approx(AXES @ some, abs=1e-9)
+    assert np.linalg.norm(momentum) <= np.linalg.norm(some) + 1e-9
+
+
+@given(demands)
+def test_only_an_unreachable_momentum_is_missed(wanted_b):
+    if np.abs(AXES @ share(wanted_b) - wanted_b).max() > 1e-5:
+        assert linprog(np.zeros(4), A_eq=AXES, b_eq=wanted_b, bounds=(-1, 1)).status == 2
+
+
+@given(demands)
+def test_both_signs_are_treated_alike(wanted_b):
+    assert share(np.negative(wanted_b)) == pytest.approx(-share(wanted_b))
+
+
+@given(wheels, st.integers(0, 3))
+def test_three_wheels_do_the_work_of_four(some, failed):
+    assert share(
+        AXES @ some, 15 - (1 << failed), np.where(np.arange(4) == failed, some, 0)
+    ) == pytest.approx(some, abs=1e-9)
+
+
+def test_the_pid_law():
+    controller = AttitudeController(load_scenario("hold_0"))
+    error, rate = np.array([1e-3, -2e-3, 3e-3]), np.array([1e-5, 2e-5, -3e-5])
+    for time_s in range(11):
+        controller.step(state(time_s=time_s, attitude=error, rate_b=rate))
+    wanted = 0.25 * error + 112 * rate + 8e-4 * 10 * error
+    assert AXES @ controller.command["wheel_torque"][0] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("rule", "momentum", "comes_back"),
+    [
+        ("latch_all", (1, 1, -1, -0.9), True),
+        ("latch_all", (1, 1, -1, -1), False),
+        ("latch_each", (1, 1, -0.5, -0.5), False),
+        ("release", (1, 1, -1, -1), True),
+    ],
+)
+def test_when_a_saturated_wheel_is_driven_back(sign, rule, momentum, comes_back):
+    controller = AttitudeController(load_scenario("hold_0", {"adcs.saturation": rule}))
+    controller.step(state(attitude=(0, -sign * 0.1, 0), wheel_momentum=sign * np.array(momentum)))
+    assert (sign * controller.command["wheel_torque"][0, :2] < -1e-6).any() == comes_back
+
+
+def test_the_noise_has_the_stated_sigmas_and_follows_the_seed():
+    def measure(seed, count):
+        scenario = load_scenario("hold_0", {"seed": seed})
+        telemetry = Telemetry(scenario, AttitudeController(scenario))
+        each = [telemetry.measure(state()) for _ in range(count)]
+        return np.array([[*m.attitude, *m.rate_b, *m.momentum_b, *m.error_integral] for m in each])
+
+    noise = measure(1, 3000)
+    angles = np.radians([0.00186, 0.00186, 0.0125, 0.000306, 0.000306, 0.0025])
+    assert noise.std(axis=0) == pytest.approx([*angles, *[1e-5] * 3, *[1e-8] * 3], rel=0.05)
+    assert np.abs(np.corrcoef(noise.T) - np.eye(12)).max() < 0.08
+    assert np.array_equal(measure(1, 5), noise[:5])
+    assert not np.array_equal(measure(2, 5), noise[:5])

@@ -1,0 +1,123 @@
+"""The real graph, in real processes, over DDS."""
+
+import re
+import sys
+import time
+
+import pytest
+
+from sail_analysis.bag_reader import Bag
+from sail_core import topics
+from sail_studies import simulate
+
+FAULTS = """\
+extends: slew_10
+duration_s: 3033
+maneuver: {start_s: 300}
+truth: {srp: {scale: 1.03, period_s: 7}}
+faults:
+  - {kind: wheel_failure, wheel: 2, start_s: 1750, end_s: 2400}
+  - {kind: manager_silent, start_s: 2000, end_s: 2250}
+  - {kind: measurement_dropout, signal: rate, start_s: 500, end_s: 800}
+  - {kind: torque_step, torque_nm: [1e-4, 0, 0], start_s: 2505}
+"""
+
+
+def contents(folder):
+    """Every message, less any padding that DDS put on its end."""
+    return [
+        (topic.name, time_s, data.rstrip(b"\0")) for topic, time_s, data in Bag(folder).messages()
+    ]
+
+
+def assert_same_as_direct(folder, summary):
+    twin = folder.with_name(f"{folder.name} direct")
+    simulate(folder / "scenario.yaml", out=twin)
+    assert summary(folder.name) | {"wall_s": 0} == summary(twin.name) | {"wall_s": 0}
+    assert contents(folder) == contents(twin)
+
+
+def test_the_main_job(sail, tmp_path, summary):
+    run = sail("run", "slew_15", "--out", "run", "--report").flying()
+    assert len(run.group()) == 7
+    sockets = [c for process in run.group() for c in process.net_connections()]
+    assert {c.laddr.ip for c in sockets} == {"127.0.0.1"}
+    run.ends(0, 900).leaves_nothing()
+    assert "ros2 topic echo" in run.out
+    assert (summary("run")["status"], summary("run")["simulated_s"]) == ("completed", 60000)
+    assert (tmp_path / "run/report.html").stat().st_size < 8e6
+    assert_same_as_direct(tmp_path / "run", summary)
+
+
+def test_the_baseline_loses_the_15_degree_slew_and_leaves_a_whole_bag(sail, tmp_path, summary):
+    sail("run", "slew_15", "--manager", "baseline", "--out", "run").ends(3)
+    assert summary("run")["status"] == "attitude_lost"
+    assert_same_as_direct(tmp_path / "run", summary)
+
+
+def test_faults_and_the_preview_manager_under_load_in_a_namespace(sail, start, tmp_path, summary):
+    (tmp_path / "f.yaml").write_text(FAULTS)
+    run = sail(
+        "run", "f.yaml", "--manager", "preview", "--namespace", "a/b", "--out", "run"
+    ).flying()
+    for _ in range(3):
+        start(sys.executable, "-c", "import time\nwhile time.process_time() < 20: pass")
+    run.ends(0)
+    assert Bag(tmp_path / "run").namespace == "/a/b"
+    assert_same_as_direct(tmp_path / "run", summary)
+
+
+def test_two_runs_at_once_never_hear_each_other_and_one_keeps_a_pace(sail, tmp_path, summary):
+    common, shared = ("run", "hold_10", "--set", "duration_s=1500"), {"ROS_DOMAIN_ID": "5"}
+    paced = sail(*common, "--real-time-factor", "150", "--out", "paced", env=shared)
+    free = sail(*common, "--manager", "none", "--out", "free", env=shared)
+    domain = re.search(r"ROS_DOMAIN_ID=(\d+)", paced.flying().out)[1]
+    began = time.monotonic()
+    assert "another run" in sail(*common, "--domain", domain).ends(2).err
+    paced.ends(0)
+    assert time.monotonic() - began > 7
+    free.ends(0)
+    for name in ("paced", "free"):
+        assert_same_as_direct(tmp_path / name, summary)
+    assert not any(
+        topic is topics.MOMENTUM_COMMAND for topic, _, _ in Bag(tmp_path / "free").messages()
+    )
+
+
+@pytest.mark.parametrize("name", ["drain:Drain", "Drainer"], ids=["class", "entry point"])
+def test_the_guides_manager_on_both_engines_and_in_a_campaign(
+    sail, tmp_path, checkout, summary, name
+):
+    (tmp_path / "mine-1.dist-info").mkdir()
+    (tmp_path / "mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
+    (tmp_path / "mine-1.dist-info/entry_points.txt").write_text(
+        "[sail.managers]\ndrainer = drain:Drain\n"
+    )
+    (tmp_path / "drain.py").write_text((checkout / "examples/drain.py").read_text())
+    env = {"PYTHONPATH": f"{tmp_path}:{':'.join(sys.path)}"} if name == "Drainer" else {}
+    words = (
+        "run",
+        "hold_0",
+        "--manager",
+        name,
+        "--set",
+        "duration_s=4000",
+        "--set",
+        "manager_options.drain_s=6e2",
+    )
+    for engine in ("ros", "direct"):
+        sail(*words, "--engine", engine, "--out", engine, env=env).ends(0)
+    assert summary("ros")["state_digest"] == summary("direct")["state_digest"]
+    assert summary("ros")["windows"]["all"]["peak_wheel_nms"] < 0.4
+    (tmp_path / "c.yaml").write_text("scenarios: ros/scenario.yaml")
+    sail("campaign", "c.yaml", "--out", "c", "--workers", "1", env=env).ends(0)
+    assert summary("ros")["state_digest"] in (tmp_path / "c/results.jsonl").read_text()
+
+
+def test_a_replay_reproduces_its_own_manager_and_shows_where_another_differs(sail, recorded):
+    same = sail("replay", recorded, "--manager", "mpc").ends(0).out
+    assert "open loop" in same
+    assert "reproduced every recorded command exactly" in same
+    assert (
+        "First difference at 100 s" in sail("replay", recorded, "--manager", "baseline").ends(4).out
+    )

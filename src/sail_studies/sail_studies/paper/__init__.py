@@ -1,0 +1,1 @@
+"""Every experiment of Shen and Caverly's paper, beside the numbers that it prints."""
