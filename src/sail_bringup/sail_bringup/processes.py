@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 
 from sail_bringup.graph import Graph
-from sail_core.signals import Interrupt
+from sail_core.signals import Interrupt, signals_held
 
 _POLL_S = 0.02
 _KILL_AFTER_S = 3.0
@@ -31,9 +31,7 @@ def run_graph(graph: Graph, interrupt: Interrupt) -> int:
 
 
 def _start(graph: Graph, running: dict[str, subprocess.Popen[bytes]]) -> None:
-    # Children inherit this mask, so no signal reaches one before it has its own handlers.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM))
-    try:
+    with signals_held(signal.SIGINT, signal.SIGTERM):  # until each child has its own handlers
         for node in graph.nodes:
             command = [sys.executable, "-P", "-m", "sail_core.ros.entry", node.module, "--ros-args"]
             command += [
@@ -45,8 +43,6 @@ def _start(graph: Graph, running: dict[str, subprocess.Popen[bytes]]) -> None:
             running[node.name] = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, env=os.environ | graph.environment
             )
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _reap(graph: Graph, running: dict[str, subprocess.Popen[bytes]], interrupt: Interrupt) -> bool:

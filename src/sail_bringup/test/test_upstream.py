@@ -224,3 +224,15 @@ def test_colcon_build_then_launch(ros2, start, checkout, tmp_path, summary):
         summary("run")["state_digest"]
         == simulate("slew_15", {"duration_s": 1000}).summary["state_digest"]
     )
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_while_launching(ros2, tmp_path, summary, how):
+    run = ros2(*LAUNCH, "hold_0.launch.py", "out:=run")
+    run.until(lambda: "[supervisor-6]: process started" in run.out)
+    time.sleep(0.5)
+    os.kill(run.pid, how)
+    assert run.wait(30).code != 0
+    run.leaves_nothing()
+    assert summary("run")["status"] == "interrupted"
+    assert Bag(tmp_path / "run").closed

@@ -4,7 +4,8 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
 
@@ -32,6 +33,16 @@ class Interrupt:
             self.name, self.since = signal.Signals(number).name, time.monotonic()
             if self._action:
                 self._action()
+
+
+@contextmanager
+def signals_held(*numbers: int) -> Iterator[None]:
+    """Hold signals back. Threads and processes started meanwhile inherit that."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, numbers)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def leave(code: int) -> NoReturn:

@@ -17,13 +17,14 @@ _PR_SET_PDEATHSIG = 1
 def main(module: str) -> NoReturn:
     """Run the `NODE` of a module."""
     interrupt = Interrupt()
-    interrupt.then(lambda: leave(EXIT_INTERRUPTED))
+    if not module.endswith(".recorder"):  # which owes the run a bag and a summary, however early
+        interrupt.then(lambda: leave(EXIT_INTERRUPTED))
     if LAUNCHER_PID in os.environ:  # never outlive the launcher, however it ends
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
         try:
             os.kill(int(os.environ[LAUNCHER_PID]), 0)
         except ProcessLookupError:
-            leave(EXIT_INTERRUPTED)
+            signal.raise_signal(signal.SIGTERM)
     use_one_blas_thread()
     node_class = importlib.import_module(module).NODE
     try:

@@ -8,6 +8,7 @@ import json
 import os
 from contextlib import suppress
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from sail_core.errors import Status
 
@@ -23,10 +24,10 @@ def own_outcome_file() -> Path | None:
 
 def note_outcome(path: Path | None, outcome: Outcome) -> None:
     if path is not None:
-        with suppress(OSError):
-            draft = path.with_suffix(f".{os.getpid()}")
-            draft.write_text(json.dumps(outcome))
-            path.hardlink_to(draft)  # whole or not at all, and never over another
+        with suppress(OSError), NamedTemporaryFile("w", dir=path.parent) as draft:
+            json.dump(outcome, draft)
+            draft.flush()
+            path.hardlink_to(draft.name)  # whole or not at all, and never over another
 
 
 def noted_outcome(path: Path | None) -> Outcome | None:

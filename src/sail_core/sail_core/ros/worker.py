@@ -86,7 +86,8 @@ class Worker(GraphNode):
         control, limits = self.control, self.scenario.graph
         if control is not None and control.phase == Heartbeat.ENDED:
             raise Stopped((Status(control.status), control.reason))
-        if self.interrupt and time.monotonic() - self.interrupt.since > _GRACE_S:
+        grace_s = 0.0 if control is None else _GRACE_S
+        if self.interrupt and time.monotonic() - self.interrupt.since > grace_s:
             raise Stopped(self.interrupted())
         if control is not None and self.clock_s - self._heard_s > limits.timeout_s:
             raise Stopped((Status.FAILED, f"supervisor has been silent for {limits.timeout_s:g} s"))
