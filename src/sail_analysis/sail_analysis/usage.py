@@ -44,8 +44,8 @@ def text_table(rows: Sequence[Sequence[str]]) -> list[str]:
 def summary_lines(summary: Summary) -> list[str]:
     windows = {name: w for name, w in summary["windows"].items() if w["peak_wheel_nms"] is not None}
     counts = (
-        f"{summary['solver_fallbacks']} solver fallbacks, "
-        f"{summary['clipped_commands']} clipped commands"
+        f"solver fallbacks {summary['solver_fallbacks']}, "
+        f"clipped commands {summary['clipped_commands']}"
     )
     table = text_table([["", *windows], *usage_rows(list(windows.values()))]) if windows else []
     return [

@@ -18,7 +18,11 @@ def linked_plots(runs: Mapping[str, Run]) -> Any:
     """One run is coloured by component. Several are coloured by run, with a plot a component."""
     end_s = max(1, *(run.summary["simulated_s"] for run in runs.values()))
     time = models.Range1d(0, end_s, bounds=(0, end_s))
-    faults = sorted({span for run in runs.values() for span in fault_spans(run)})
+    faults = [
+        (start_s, end_s, f"{name}: {fault}" if name else fault)
+        for name, run in runs.items()
+        for start_s, end_s, fault in fault_spans(run)
+    ]
     each = [panels(run, max(_BUCKETS // len(runs), 500)) for run in runs.values()]
     if len(runs) == 1:
         plots = [_plot(panel, time, faults) for panel in each[0]]
@@ -54,6 +58,7 @@ def _plot(panel: Panel, time: Any, faults: list[tuple[float, float, str]]) -> An
         y_axis_label=panel.unit,
     )
     plot.toolbar.logo, plot.toolbar.autohide = None, True
+    plot.toolbar.active_drag = plot.select_one(models.BoxZoomTool)
     plot.xaxis.formatter.use_scientific = False
     plot.axis.axis_label_text_font_style = "normal"
     if panel.view:
@@ -91,7 +96,7 @@ def _plot(panel: Panel, time: Any, faults: list[tuple[float, float, str]]) -> An
             place = {
                 "x": start_s,
                 "x_offset": 3,
-                "y": 146 - 12 * (number % 12),
+                "y": 136 - 12 * (number % 11),
                 "y_units": "screen",
             }
             plot.add_layout(

@@ -21,8 +21,9 @@ def report_page(run: Run) -> Page:
     boundary_s, windows = scenario.metrics.window_boundary_s, summary["windows"]
     header = ["", "Whole run", f"Slew (to {boundary_s} s)", "Hold (the rest)"]
     counts = (
-        f"{summary['solver_fallbacks']} solver fallbacks and {summary['clipped_commands']} clipped "
-        f"commands. State digest: {summary['state_digest'] or 'none'}."
+        f"Solver fallbacks: {summary['solver_fallbacks']}. "
+        f"Clipped commands: {summary['clipped_commands']}. "
+        f"State digest: {summary['state_digest'] or 'none'}."
     )
     sections = [Section("Usage", [counts], [[header, *usage_rows(list(windows.values()))]])]
     if scenario.faults:
@@ -47,7 +48,9 @@ def comparison_page(runs: Mapping[str, Run], extra_rows: Sequence[list[str]] = (
     ]
     sections = [
         Section("Usage", tables=[[*comparison_rows(runs), *extra_rows]]),
-        Section("Plots", [_HOW_TO_ZOOM], plots=[linked_plots(runs)]),
+        Section(
+            "Plots", [f"{_HOW_TO_ZOOM} Limits are the first run's."], plots=[linked_plots(runs)]
+        ),
         Section("Usage by window", tables=by_window),
     ]
     if differences := _differences(runs):
