@@ -11,7 +11,6 @@ from sail_analysis.run_folder import create_run_folder, read_summary
 from sail_analysis.usage import summary_lines
 from sail_bringup.graph import Graph
 from sail_core.errors import Status
-from sail_core.manager import check_manager
 from sail_core.messages import RunResult
 from sail_core.ros.outcome import Outcome
 from sail_core.ros.parameters import GraphOptions
@@ -28,8 +27,6 @@ class Flight(Graph):
         without: Sequence[str],
     ) -> None:
         check_backend(scenario.recorder.backend)
-        if "manager" not in without:
-            check_manager(scenario.manager)
         super().__init__(scenario, options, namespace, without)
         self.folder = create_run_folder(out, scenario)
         self.options = self.options.model_copy(update={"out": str(self.folder.absolute())})

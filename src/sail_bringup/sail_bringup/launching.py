@@ -57,13 +57,14 @@ def flight_description(scenario: str | None = None) -> Any:
 
     def build(given: Arguments) -> Graph:
         settings = [setting for setting in given["set"].split(";") if setting.strip()]
+        without = given["without"].replace(",", " ").split()
         source = scenario or given["scenario"]
         return Flight(
-            requested_scenario(source, settings, given["manager"], given["seed"]),
+            requested_scenario(source, settings, given["manager"], given["seed"], without),
             requested_options(**{k: given[k] for k in ("real_time_factor", "domain", "network")}),
             Path(given["out"]).expanduser() if given["out"] else None,
             given["namespace"],
-            given["without"].replace(",", " ").split(),
+            without,
         )
 
     required = {} if scenario else {"scenario": "A scenario file, or a shipped name."}

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from sail_core.errors import InputError
+from sail_core.manager import check_manager
 from sail_core.ros.parameters import GraphOptions
 from sail_core.scenario.load import apply_settings, resolve, scenario_document, set_key
 from sail_core.scenario.schema import Scenario
@@ -10,7 +12,11 @@ from sail_core.scenario.yaml_text import Document, parse_yaml
 
 
 def requested_scenario(
-    source: str, settings: Sequence[str] = (), manager: str | None = None, seed: str | None = None
+    source: str,
+    settings: Sequence[str] = (),
+    manager: str | None = None,
+    seed: str | None = None,
+    without: Sequence[str] = (),
 ) -> Scenario:
     document = scenario_document(source)
     apply_settings(document, settings)
@@ -18,7 +24,14 @@ def requested_scenario(
         set_key(document, "manager", manager, "")
     if seed:
         set_key(document, "seed", parse_yaml(seed, "seed", lines=False).data, "")
-    return resolve(document)
+    scenario = resolve(document)
+    try:
+        if "manager" not in without:
+            check_manager(scenario.manager)
+    except InputError as error:
+        place = document.places.get(("manager",))
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+    return scenario
 
 
 def requested_options(**texts: str | None) -> GraphOptions:

@@ -92,6 +92,7 @@ def test_any_way_of_saving_gives_the_same_scenario(tmp_path, raw):
         ("sail: {segments: 5000}", 1, "less than or equal to 300"),
         ("format_version: 2", 1, "this release reads format 1"),
         ("seed: 1\nmpc: [", 2, "not valid YAML"),
+        ("seed:\xa01\nname: a", 1, "no-break space"),
         ("mpc:\n\thorizon: 3", 2, "tab"),
         ("name: caf\udce9", 1, "save the file as UTF-8"),
         ("faults:\n- {kind: wheel_failure, start_s: 1}", 2, "wheel_failure needs wheel"),

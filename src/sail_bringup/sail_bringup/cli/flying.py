@@ -70,7 +70,7 @@ def run(
     from sail_bringup.graph import check_namespace
     from sail_bringup.request import requested_options, requested_scenario
 
-    resolved = requested_scenario(scenario, settings or (), manager, seed)
+    resolved = requested_scenario(scenario, settings or (), manager, seed, without or ())
     if no_bag and (report or engine == Engine.ROS):
         raise InputError("--no-bag: needs --engine direct, and leaves nothing for --report")
     if engine == Engine.DIRECT:

@@ -57,10 +57,12 @@ def rerun(
     from sail_analysis.run_folder import read_summary
     from sail_bringup.flight import Flight
     from sail_bringup.processes import run_graph
+    from sail_core.manager import check_manager
     from sail_core.ros.parameters import GraphOptions
     from sail_studies.campaign.store import stored_case
 
     scenario, digest = stored_case(folder, case)
+    check_manager(scenario.manager)
     flight = Flight(scenario, GraphOptions(), out or folder / f"case_{case}", "", ())
     code = run_graph(flight, context.obj)
     summary = read_summary(flight.folder)

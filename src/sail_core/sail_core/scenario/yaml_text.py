@@ -59,6 +59,8 @@ def parse_yaml(text: str, source: str, *, lines: bool = True) -> Document:
         cause = " ".join(f"{error.context or ''}: {error.problem}".strip(": ").split())
         if "'\\t'" in cause:
             cause = "a tab is not allowed here; use spaces"
+        elif odd := re.search("^[^#\n]*\N{NO-BREAK SPACE}", text, re.MULTILINE):
+            mark.line, cause = text.count("\n", 0, odd.start()), "a no-break space; use a plain one"
         raise InputError(f"{builder.place(mark.line)}: not valid YAML ({cause})") from None
     except YAMLError as error:
         line = text.count("\n", 0, getattr(error, "position", 0))

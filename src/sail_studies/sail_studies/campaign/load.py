@@ -60,7 +60,10 @@ def load_campaign(source: str) -> Plan:
     document = read_yaml(path)
     if not isinstance(document.data, dict):
         raise refuse(document, (), "must hold `key: value` lines, such as `scenarios: [slew_15]`")
-    file = validate(_File, {k: v for k, v in document.data.items() if v is not None}, document)
+    # A group whose keys are all commented out reads as empty.
+    groups = "set", "grid", "disperse"
+    given = {k: v for k, v in document.data.items() if v is not None or k not in groups}
+    file = validate(_File, given, document)
 
     sizes = len(file.scenarios), len(file.seeds), max(len(file.managers), 1)
     if (size := prod([*sizes, *map(len, file.grid.values())])) > MAX_CASES:
