@@ -1,7 +1,10 @@
 import json
+import os
 import re
+import signal
 import socket
 import sys
+from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet
@@ -13,7 +16,7 @@ from sail_studies.campaign.load import load_campaign
 from sail_studies.campaign.page import campaign_page, outcome_rows
 from sail_studies.campaign.rows import fly_case
 from sail_studies.campaign.statistics import drivers, loss_interval
-from sail_studies.campaign.store import Store
+from sail_studies.campaign.store import Store, read_plan, read_rows, stored_case
 
 SMALL = """\
 scenarios: {extends: hold_0, name: "=<b>mine</b>"}
@@ -209,3 +212,20 @@ def test_two_campaigns_cannot_share_a_folder(small, tmp_path):
     plan = load_campaign(str(small))
     with Store(tmp_path / "out", plan), pytest.raises(InputError, match="in use"):
         Store(tmp_path / "out", plan)
+
+
+def test_ctrl_c_ends_a_campaign_cleanly(sail, small, tmp_path):
+    campaign = sail("campaign", small, "--out", "out")
+    campaign.until(lambda: journal(tmp_path / "out"))
+    os.killpg(campaign.pid, signal.SIGINT)
+    campaign.ends(130, 60).leaves_nothing()
+
+
+def test_a_campaign_of_format_1_still_opens():
+    """The folder is as the first release wrote it. Never make it again."""
+    folder = Path(__file__).parent / "format_1"
+    plan, rows = read_plan(folder), read_rows(folder)
+    assert [rows[number] for number in range(plan.size)] == table(folder)
+    for number, row in rows.items():
+        scenario, digest = stored_case(folder, number)
+        assert (scenario.plant().srp.scale, digest) == (row["truth.srp.scale"], row["state_digest"])
