@@ -31,9 +31,10 @@ def draw(runs: Mapping[str, Run], keys: Sequence[str], *, bands: bool = True) ->
             for start_s, end_s, _ in fault_spans(run):
                 axes.axvspan(start_s, end_s, color="#d55e00", alpha=0.08, linewidth=0)
     for axes in rows:
-        if axes.get_legend_handles_labels()[1]:
+        if lines := axes.get_legend_handles_labels()[0]:
+            lines.sort(key=lambda line: line.get_label() not in runs)  # runs before limits
             legend = axes.legend(
-                fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
+                handles=lines, fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
             )
             for text in legend.get_texts():
                 text.set_parse_math(False)

@@ -128,7 +128,7 @@ def _usage_rows(case: str, theirs: tuple[float, ...], runs: list[Summary], windo
         difference = "-"
         if len(values):
             gap = np.median(values) - paper
-            difference = f"{gap:+{style}}" + (f" ({gap / paper:+.0%})" if paper else "")
+            difference = f"{gap:+{style}}" + (f" ({gap / paper:+z.0%})" if paper else "")
         rows.append(
             [
                 case if not rows else "",
