@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -162,11 +163,18 @@ def leak() -> Iterator[Row]:
 
 BENCHMARKS = {f.__name__: f for f in (direct, step, graph, campaign, long_direct, long_ros, leak)}
 
+
+def report(name: str) -> None:
+    for row in BENCHMARKS[name]():
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
 if __name__ == "__main__":
     use_one_blas_thread()
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"error: no benchmark {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
-    print(f"| Work (median of {REPEATS}) | Result | Target |\n| --- | --- | --- |")
-    for name in sys.argv[1:] or BENCHMARKS:
-        for row in BENCHMARKS[name]():
-            print(f"| {' | '.join(row)} |", flush=True)
+    print(f"| Work (median of {REPEATS}) | Result | Target |\n| --- | --- | --- |", flush=True)
+    # A new process for each: Linux counts a parent's memory in the peak of its child.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        for name in sys.argv[1:] or BENCHMARKS:
+            pool.submit(report, name).result()
