@@ -215,6 +215,11 @@ def test_colcon_build_then_launch(ros2, start, checkout, tmp_path, summary):
         shutil.copytree(checkout / name, tmp_path / "workspace" / name)
     start("sh", "-c", "cd workspace && colcon build --install-base ../install").wait(900)
     shutil.rmtree(tmp_path / "workspace")
+    # An editable install shadows colcon's Python packages, so see that those are whole.
+    for source in checkout.glob("src/sail_*/sail_*"):
+        (built,) = (tmp_path / "install" / source.name).rglob(f"*-packages/{source.name}")
+        for path in (*source.rglob("*.py"), *source.rglob("*.html")):
+            assert (built / path.relative_to(source)).read_bytes() == path.read_bytes()
     script = (
         ". install/setup.bash && ros2 pkg prefix sail_bringup && "
         "ros2 launch sail_bringup slew_15.launch.py set:=duration_s=1000 out:=run"
