@@ -1,9 +1,13 @@
 """Solve the paper's program with OSQP, warm-started from the period before."""
 
+import ctypes
+import os
+import signal
 from typing import Any, NamedTuple
 
 import numpy as np
 import osqp
+import osqp.ext_builtin
 from scipy.sparse import csc_matrix
 
 from sail_core.arrays import Flags, Floats
@@ -25,6 +29,8 @@ _SETTINGS: dict[str, Any] = {
 }
 # Factors that bring the Hessian's diagonal and the wheels' rows near one, at the paper's weights.
 _ROW_SCALE, _SLACK_SCALE, _COST_SCALE, _RCD_SCALE = 10.0, 0.1, 0.1, 3.0
+
+_took_ctrl_c = ctypes.CDLL(osqp.ext_builtin.__file__).osqp_is_interrupted
 
 
 class Solution(NamedTuple):
@@ -106,6 +112,10 @@ class Solver:
                     Ax=self._matrix_pattern.values(self._matrix),
                 )
             result = self._osqp.solve(raise_error=False)
+            # OSQP takes SIGINT for itself while it solves, and its status does not always say so.
+            while _took_ctrl_c():
+                os.kill(os.getpid(), signal.SIGINT)
+                result = self._osqp.solve(raise_error=False)
         except osqp.OSQPException:
             self._osqp = None
             return Solution(None, "the solver refused the program", 0)

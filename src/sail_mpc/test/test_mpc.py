@@ -1,3 +1,7 @@
+import os
+import signal
+import sys
+import time
 from dataclasses import replace
 
 import clarabel
@@ -101,10 +105,11 @@ def test_the_optimum_is_that_of_a_second_solver(estimates):
 
 
 def test_a_limit_on_attitude_binds_as_it_does_for_the_second_solver(estimates):
-    estimate, manager = estimates[11000], MpcManager(bare())
+    """At 11600 s the error peaks late in the horizon, where the inputs can still lessen it."""
+    estimate, manager = estimates[11600], MpcManager(bare())
     free, program = manager.step(estimate), manager.formulation.build(estimate)
     errors = program.free + program.forced @ manager.solve(program, estimate).variables[:-4]
-    tight = bare(max_attitude_error_deg=[5, 0.9 * np.degrees(np.abs(errors[:, 1]).max()), 5])
+    tight = bare(max_attitude_error_deg=[5, 0.95 * np.degrees(np.abs(errors[:, 1]).max()), 5])
     assert assert_same_optimum(tight, MpcManager(tight), estimate).cost > 1.001 * free.cost
 
 
@@ -153,3 +158,21 @@ def test_the_estimate_can_be_withheld(estimates):
     withheld = MpcManager(bare(use_disturbance_estimate=False)).step(estimate)
     zeroed = MpcManager(bare()).step(replace(estimate, disturbance_b=np.zeros(3)))
     assert withheld.cost == zeroed.cost != MpcManager(bare()).step(estimate).cost
+
+
+def test_the_solver_does_not_swallow_ctrl_c(start):
+    """At this horizon nearly all of the time is spent inside OSQP."""
+    code = """if True:
+        import signal
+        from sail_studies import simulate
+        simulate("hold_0", {"duration_s": 200})
+        signal.signal(signal.SIGINT, lambda *_: print("heard", flush=True))
+        print("ready", flush=True)
+        simulate("hold_0", {"duration_s": 1e6, "mpc.horizon": 60})
+    """
+    run = start(sys.executable, "-c", code)
+    run.until(lambda: "ready" in run.out)
+    for count in range(1, 9):
+        time.sleep(0.1)
+        os.kill(run.pid, signal.SIGINT)
+        run.until(lambda count=count: run.out.count("heard") == count, 30)
