@@ -49,14 +49,24 @@ def one_period(scenario, start_s, point):
     return np.concatenate([*errors, axes @ state["wheel_momentum"], pid["error_integral"]])
 
 
+def in_pieces(pieces, start_s, *about):
+    """The model of 100 s, chained from that many shorter periods."""
+    model = LinearModel(load_scenario("slew_15", KEYS | {"manager_period_s": 100 // pieces}))
+    whole = np.eye(19)
+    for time_s in start_s + model.period_s * np.arange(pieces):
+        whole[:12] = model.discrete(time_s, *about) @ whole
+    return whole[:12]
+
+
 @pytest.mark.parametrize(
-    ("start_s", "tolerance"),
-    [(200, 0.07), (700, 0.02), (5100, 0.02)],
-    ids=["accelerating", "coasting", "holding"],
+    ("start_s", "pieces", "tolerance"),
+    [(200, 10, 0.02), (200, 1, 25 / 225), (700, 1, 0.02), (5100, 1, 0.02)],
+    ids=["accelerating in pieces", "accelerating", "coasting", "holding"],
 )
-def test_one_period(start_s, tolerance):
+def test_one_period(start_s, pieces, tolerance):
     """The model leaves out the PID's 1 Hz sampling, worth about 1%. It also holds the reference
-    rate at its mid-period value; from 200 s that rate grows by 40%, which is worth a sixth of that.
+    rate at its mid-period value, here that of 250 s. A gyroscopic torque reaches the PID's integral
+    through three integrations, which weigh the rate of 225 s. Short pieces remove that error.
     """
     scenario = load_scenario("slew_15", KEYS)
     point = np.array([0] * 6 + [0.3, -0.5, 0.2] + [0] * 3 + [0, 0, 0, -0.1, 0.05, 6e-5])
@@ -65,7 +75,7 @@ def test_one_period(start_s, tolerance):
     # The model is about the reference, so choose the torque that keeps the plant on it.
     rates = model.continuous(*about)[3:6]
     point[12:15] = np.linalg.solve(rates[:, 12:15], -rates @ np.append(point, 1))
-    step = model.discrete(*about)
+    step = in_pieces(pieces, *about)
     changes = np.transpose(
         [
             (one_period(scenario, start_s, point + d) - one_period(scenario, start_s, point - d))
@@ -85,4 +95,5 @@ def test_one_period(start_s, tolerance):
     point += 10 * STEPS
     moved = one_period(scenario, start_s, point) - point[:12]
     missed = step @ np.append(point, 1) - point[:12] - moved
-    assert (np.abs(missed).reshape(4, 3).max(1) < 0.02 * np.abs(moved).reshape(4, 3).max(1)).all()
+    missed, moved = np.abs([missed, moved]).reshape(2, 4, 3).max(2)
+    assert (missed < tolerance * moved).all()
