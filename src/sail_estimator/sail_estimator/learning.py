@@ -20,7 +20,8 @@ _INERTIA_SIGMA, _TILT_SIGMA, _SCALE_SIGMA = 0.05, 0.002, 0.05
 
 _LINEARISATION = 0.02  # of a predicted error: what the sensitivities may have got wrong
 _TURN_ARM = 2e-4  # m/√rad: torque that the terms cannot fit, as the Sun moves across the sail
-_TURN_FORCE = 3e-4  # 1/√rad: the same for the force's tilt and scale
+# 1/√rad: the same for the force's tilt and scale. Other optics give a tilt that follows the Sun.
+_TURN_FORCE = np.array([3e-3, 3e-3, 3e-4])
 _ROLL_DRIFT = 0.02  # of the other axes' drift: the roll torque is that much smaller
 _SURPRISE = 6.0  # a mean squared innovation that chance gives once in 1e10 periods
 _DOUBTS = 10.0 ** np.arange(-6.0, -1.9, 0.5)  # N·m, tried in turn after a surprise

@@ -5,6 +5,7 @@ from sail_core import load_scenario
 from sail_core.learnt_model import FORCE, INERTIA
 from sail_estimator.square_root import SquareRootFilter
 from sail_studies import simulate
+from sail_studies.campaign.load import load_campaign
 from sail_studies.closed_loop import ClosedLoop
 
 OTHER_SAIL = {
@@ -77,3 +78,10 @@ def test_the_learning_filter_follows_a_step_of_torque():
     run = simulate("hold_0", {"manager": "preview", "duration_s": 6000, "faults": [step]})
     assert run["innovation"].values[30] > 100
     assert np.abs(errors(run, 4000)[0]).max() < 5e-6
+
+
+def test_the_learning_filters_sigma_fits_its_errors_over_dispersed_sails():
+    plan = load_campaign("dispersed")
+    cases = (plan.case(number).scenario() for number in range(602, 1200, 72))
+    in_sigmas = rms(np.concatenate([np.divide(*errors(simulate(case), 30000)) for case in cases]))
+    assert ((in_sigmas > 0.5) & (in_sigmas < 2)).all(), in_sigmas
