@@ -1,4 +1,4 @@
-"""How the real vehicle differs from the nominal one, in 27 numbers that can be learnt in flight.
+"""How the real vehicle differs from the nominal one, in 29 numbers that can be learnt in flight.
 
 The `learning` filter estimates them and publishes them as `Estimate.model`. The preview manager
 uses them to foresee the torque along a slew. All are zero for the nominal vehicle.
@@ -11,7 +11,7 @@ from sail_core.compiled import kernel
 from sail_core.rotations import add
 from sail_core.srp import rcd_torque, srp_loads
 
-PARAMETERS = 27
+PARAMETERS = 29
 TERMS = 7
 TORQUE = slice(0, 21)
 """N·m: for each of `terms`, a torque about b1, b2 and b3."""
@@ -19,9 +19,11 @@ DRIFT = slice(18, 21)
 """The last of those, which does not depend on attitude."""
 INERTIA = slice(21, 24)
 """The relative error of each principal inertia."""
-FORCE = slice(24, 27)
-"""The force's tilt towards b1 and b2 (rad), and the relative error of force and RCD torque."""
-_TILT, _SCALE = 24, 26
+FORCE = slice(24, 28)
+"""The force's tilt towards b1 and b2 (rad), and its relative error along b3 and in the plane."""
+RCD = 28
+"""The relative error of the RCDs' torque."""
+_TILT, _NORMAL, _IN_PLANE = 24, 26, 27
 
 
 @kernel
@@ -43,14 +45,18 @@ def learnt_loads(
     force_b, torque_b = srp_loads(light, mesh, sun_b)
     for k, term in enumerate(terms(sun_b)):
         torque_b = add(torque_b, (model[3 * k], model[3 * k + 1], model[3 * k + 2]), term)
-    tilt = model[_TILT], model[_TILT + 1], 0.0
-    force_b = add(add(force_b, force_b, model[_SCALE]), tilt, force_b[2])
-    return force_b, torque_b, rcd_torque(light, sun_b) * (1.0 + model[_SCALE])
+    x, y, z = force_b
+    force_b = (
+        x * (1.0 + model[_IN_PLANE]) + z * model[_TILT],
+        y * (1.0 + model[_IN_PLANE]) + z * model[_TILT + 1],
+        z * (1.0 + model[_NORMAL]),
+    )
+    return force_b, torque_b, rcd_torque(light, sun_b) * (1.0 + model[RCD])
 
 
 @kernel
 def nominal_force(model: Floats, force_b: Vector) -> Vector:
     """Undo the correction of the force."""
-    shrink = 1.0 / (1.0 + model[_SCALE])
-    untilted = add(force_b, (model[_TILT], model[_TILT + 1], 0.0), -force_b[2] * shrink)
-    return add((0.0, 0.0, 0.0), untilted, shrink)
+    z = force_b[2] / (1.0 + model[_NORMAL])
+    x, y = force_b[0] - z * model[_TILT], force_b[1] - z * model[_TILT + 1]
+    return x / (1.0 + model[_IN_PLANE]), y / (1.0 + model[_IN_PLANE]), z

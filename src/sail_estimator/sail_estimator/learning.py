@@ -3,7 +3,16 @@
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.learnt_model import DRIFT, FORCE, INERTIA, PARAMETERS, TORQUE, learnt_loads, terms
+from sail_core.learnt_model import (
+    DRIFT,
+    FORCE,
+    INERTIA,
+    PARAMETERS,
+    RCD,
+    TORQUE,
+    learnt_loads,
+    terms,
+)
 from sail_core.linear_model import ATTITUDE, MOMENTUM, STATES
 from sail_core.messages import Measurement
 from sail_core.scenario.schema import Scenario
@@ -16,19 +25,19 @@ from sail_estimator.square_root import SquareRootFilter
 # term: a few times what billows of 0 to 0.25 m and tips ±20% give.
 _IN_PLANE_ARMS = (0.006, 0.1, 0.1, 0.005, 0.005, 0.005, 1e-4)
 _ROLL_ARMS = (3e-4, 0.005, 0.005, 0.005, 0.01, 0.005, 1e-5)
-_INERTIA_SIGMA, _TILT_SIGMA, _SCALE_SIGMA = 0.05, 0.002, 0.05
+_INERTIA_SIGMA, _RCD_SIGMA = 0.05, 0.05
+_FORCE_SIGMA = 0.002, 0.002, 0.05, 0.2  # the force in the plane is the most sensitive to optics
 
 _LINEARISATION = 0.02  # of a predicted error: what the sensitivities may have got wrong
 _TURN_ARM = 2e-4  # m/√rad: torque that the terms cannot fit, as the Sun moves across the sail
-# 1/√rad: the same for the force's tilt and scale. Other optics give a tilt that follows the Sun.
-_TURN_FORCE = np.array([3e-3, 3e-3, 3e-4])
-_ROLL_DRIFT = 0.02  # of the other axes' drift: the roll torque is that much smaller
+_TURN_FORCE = np.array([6e-4, 6e-4, 3e-4, 3e-3])  # 1/√rad: the same for the force
+_ROLL_DRIFT = 0.005  # of the other axes' drift: the roll torque is that much smaller
 _SURPRISE = 6.0  # a mean squared innovation that chance gives once in 1e10 periods
 _DOUBTS = 10.0 ** np.arange(-6.0, -1.9, 0.5)  # N·m, tried in turn after a surprise
 
 
 class LearningFilter(DisturbanceFilter):
-    """The 12 states of the linear model, and the 27 parameters of `sail_core.learnt_model`."""
+    """The 12 states of the linear model, and the 29 parameters of `sail_core.learnt_model`."""
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -38,7 +47,7 @@ class LearningFilter(DisturbanceFilter):
         sigma[TORQUE] = (
             self._thrust * np.transpose([_IN_PLANE_ARMS, _IN_PLANE_ARMS, _ROLL_ARMS]).ravel()
         )
-        sigma[INERTIA], sigma[FORCE] = _INERTIA_SIGMA, (_TILT_SIGMA, _TILT_SIGMA, _SCALE_SIGMA)
+        sigma[INERTIA], sigma[FORCE], sigma[RCD] = _INERTIA_SIGMA, _FORCE_SIGMA, _RCD_SIGMA
         # A run begins at rest on the reference, with empty wheels, to within the sensors' noise.
         sigma = np.append(self.sensor_sigma, sigma * scenario.preview.uncertainty_scale)
         self.filter = SquareRootFilter(np.zeros(STATES + PARAMETERS), sigma)

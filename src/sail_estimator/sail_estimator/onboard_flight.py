@@ -16,6 +16,7 @@ from sail_core.learnt_model import (
     FORCE,
     INERTIA,
     PARAMETERS,
+    RCD,
     TERMS,
     learnt_loads,
     nominal_force,
@@ -93,8 +94,9 @@ def fly_period(
             effect[axis, _INERTIA + axis] = -spun_up / (1.0 + model[_INERTIA + axis])
         store(effect[:, _FORCE], cross(arm, (nominal_b[2], 0.0, 0.0)))
         store(effect[:, _FORCE + 1], cross(arm, (0.0, nominal_b[2], 0.0)))
-        scaled = add(cross(arm, nominal_b), rcd_b, 1.0 / (1.0 + model[_FORCE + 2]))
-        store(effect[:, _FORCE + 2], scaled)
+        store(effect[:, _FORCE + 2], cross(arm, (0.0, 0.0, nominal_b[2])))
+        store(effect[:, _FORCE + 3], cross(arm, (nominal_b[0], nominal_b[1], 0.0)))
+        effect[2, RCD] = rcd_b[2] / (1.0 + model[RCD])
 
     after = np.empty(STATES)
     for i, part in enumerate((error, rate_error, wheels_b, integral)):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sail_core import load_scenario
-from sail_core.learnt_model import FORCE, INERTIA
+from sail_core.learnt_model import FORCE, INERTIA, RCD
 from sail_estimator.square_root import SquareRootFilter
 from sail_studies import simulate
 from sail_studies.campaign.load import load_campaign
@@ -71,6 +71,18 @@ def test_the_learning_filter_learns_another_vehicle():
     model = batch.estimates[-1].model
     assert model[INERTIA][1:] == pytest.approx([0.04, 0.04], abs=1e-3)
     assert model[FORCE][2] == pytest.approx(-0.04, abs=2e-3)
+
+
+def test_the_learning_filter_tells_other_optics_and_weak_rcds_from_a_torque():
+    truth = {"optics": {"reflectivity": 0.9, "specular_fraction": 0.92}, "rcd": {"torque_nm": 6e-5}}
+    keys = {"manager": "preview", "truth": truth, "maneuver.goal_deg": [0, -5, 1]}
+    run = simulate("slew_15", keys)
+    assert run.summary["windows"]["all"]["rcd_on_s"] > 1000
+    error, sigma = errors(run, 0)
+    assert ((np.abs(error) < 3 * sigma).mean(axis=0) > 0.99).all()
+
+    *_, batch = ClosedLoop(load_scenario("slew_15", keys)).batches(40000)
+    assert batch.estimates[-1].model[RCD] == pytest.approx(6 / 6.525 - 1, abs=2e-3)
 
 
 def test_the_learning_filter_follows_a_step_of_torque():

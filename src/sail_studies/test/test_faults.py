@@ -3,6 +3,7 @@ import pytest
 
 from sail_core import load_scenario
 from sail_core.diagnostics import filter_health, wheel_margin
+from sail_core.learnt_model import DRIFT
 from sail_studies import simulate
 from sail_studies.closed_loop import ClosedLoop
 
@@ -66,7 +67,12 @@ def test_the_filter_coasts_through_a_dropout(manager):
     ).batches(9000)
     before, during, after = (batch.estimates[i] for i in (28, 33, 59))
     assert (before.measured, during.measured, after.measured) == (12, 0, 12)
-    assert (during.disturbance_sigma_b > before.disturbance_sigma_b).all()
+    # The learnt torque's sigma also follows the attitude, so take the part that does not.
+    was, now = (
+        e.model_sigma[DRIFT] if manager == "preview" else e.disturbance_sigma_b
+        for e in (before, during)
+    )
+    assert (now > was).all()
     assert filter_health(during).message == "measurements are missing"
     assert after.disturbance_b == pytest.approx(batch.truths["disturbance_b"][-1], abs=5e-4)
 
