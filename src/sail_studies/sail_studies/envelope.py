@@ -76,10 +76,12 @@ class Envelope:
             ("note", f"{name} survives {np.isfinite(column).sum()} of {len(self._cells)} cases.")
             for name, column in zip(self.plan.managers, peaks.T, strict=True)
         ]
+        seeds = len(self.plan.seeds)
+        worst = f": the worst of {seeds} seeds" if seeds > 1 else ""
         key = (
-            "Each cell is a slew to that goal and back, with the peak wheel momentum in N·m·s: the "
-            f"worst of {len(self.plan.seeds)} seeds. A star marks a goal at which no AMT position "
-            "balances the torque, so that no manager could stay there for long."
+            "Each cell is a slew to that goal and back, with the peak wheel momentum in "
+            f"N·m·s{worst}. A star marks a goal at which no AMT position balances the torque, so "
+            "that no manager could stay there for long."
         )
         sections = [
             Section("Map", [key], figures=[self._map(texts, peaks)]),

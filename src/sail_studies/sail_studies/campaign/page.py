@@ -69,10 +69,9 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
     if unfinished := [row for row in rows if row["status"] != "completed"]:
         keys = "case", "scenario", "manager", "seed", "reason"
         listed = [[str(row[key]) for key in keys] for row in unfinished[:_LISTED]]
-        how = (
-            f"The first {len(listed)} of {len(unfinished)}. `sail rerun DIR CASE` flies one again "
-            "on the ROS graph, with a bag."
-        )
+        how = "`sail rerun DIR CASE` flies one again on the ROS graph, with a bag."
+        if len(listed) < len(unfinished):
+            how = f"The first {len(listed)} of {len(unfinished)}. {how}"
         sections.append(
             Section(
                 "Runs that did not complete", [how], [[[k.capitalize() for k in keys], *listed]]
