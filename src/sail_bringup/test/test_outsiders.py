@@ -51,7 +51,8 @@ def external(sail, start, checkout):
     def external(old="", new="", *settings, copies=1):
         words = [w for setting in ("duration_s=1500", *settings) for w in ("--set", setting)]
         run = sail("run", "hold_0", "--manager", "external", "--out", "run", *words)
-        run.until(lambda: "a manager that" in run.err)
+        run.until(lambda: "a manager that publishes" in run.err)
+        run.until(lambda: "a manager that subscribes" in run.err)
         code = (checkout / "examples/external_manager.py").read_text()
         assert old in code
         for _ in range(copies):
@@ -70,6 +71,11 @@ def test_the_guides_external_manager_flies_through_a_silence(external, tmp_path)
     assert flown["amt_command"].time_s.tolist() == list(range(100, 1501, 100))
     assert (position[600] == position[800]).all()
     assert position[-1, 0] < -0.15
+
+
+def test_the_run_says_what_a_half_connected_manager_lacks(external):
+    run = external('Estimate, "estimate"', 'Estimate, "estimates"')
+    run.until(lambda: "my_manager to subscribe to /estimate" in run.err)
 
 
 @pytest.mark.parametrize(

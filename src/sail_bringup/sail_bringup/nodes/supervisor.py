@@ -20,6 +20,7 @@ from sail_msgs.msg import Heartbeat
 
 _POLL_S = 0.02
 _FIRST_NOTICE_S, _NOTICE_EVERY_S = 5.0, 30.0
+_STEADY_S = 1.0  # that a wait must last before it is news, since discovery passes through many
 
 
 class SupervisorNode(GraphNode):
@@ -68,7 +69,8 @@ class SupervisorNode(GraphNode):
 
     def _gather(self) -> Outcome | None:
         """Wait until every node is ready. Gives an outcome only if the run cannot start."""
-        notice_s = _FIRST_NOTICE_S
+        notice_s, said = _FIRST_NOTICE_S, ""
+        before, changed_s = "", 0.0
         while (outcome := self._ending()) is None:
             late = {name: self._beat(name) for name in self.members}
             late = {name: b for name, b in late.items() if b is None or b.phase != Heartbeat.READY}
@@ -84,9 +86,12 @@ class SupervisorNode(GraphNode):
             for_user = self.scenario.manager == "external" and not absent and not loading
             if self.clock_s > self.scenario.graph.startup_timeout_s and not for_user:
                 return Status.FAILED, f"gave up waiting for {what}"
-            if self.clock_s > notice_s or (for_user and not self.waiting_for):
+            if what != before:
+                before, changed_s = what, self.clock_s
+            news = for_user and what != said and self.clock_s - changed_s > _STEADY_S
+            if self.clock_s > notice_s or news:
                 print(f"waiting for {what}", file=sys.stderr, flush=True)
-                notice_s, self.waiting_for = self.clock_s + _NOTICE_EVERY_S, what * for_user
+                notice_s, said = self.clock_s + _NOTICE_EVERY_S, what
             time.sleep(_POLL_S)
         return outcome
 
