@@ -43,7 +43,7 @@ $(BIN)/uv:
 .venv/installed: $(BUILT) | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
 	  --reinstall-package solar-sail-momentum --editable .
-	$(BIN)/python -m sail_studies.warm_up
+	$(BIN)/python -m sail_engine.warm_up
 	touch $@
 
 .venv/installed-dev: .venv/installed

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 
-from sail_core.ros import network
+from sail_ros import network
 
 
 def round_trip_seconds(count: int = 60000) -> float:

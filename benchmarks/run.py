@@ -74,8 +74,8 @@ def direct() -> Iterator[Row]:
 
 def step() -> Iterator[Row]:
     from sail_core import load_scenario
+    from sail_engine.closed_loop import ClosedLoop
     from sail_mpc.mpc import MpcManager
-    from sail_studies.closed_loop import ClosedLoop
     from sail_studies.paper.printed import STEP_MS
 
     scenario = load_scenario("slew_15")

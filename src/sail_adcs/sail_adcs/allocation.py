@@ -3,9 +3,9 @@
 from math import copysign
 
 from sail_core.arrays import Floats, Vector
-from sail_core.compiled import kernel
-from sail_core.geometry import wheels_to_body
-from sail_core.rotations import add, dot
+from sail_models.compiled import kernel
+from sail_models.geometry import wheels_to_body
+from sail_models.rotations import add, dot
 
 RELEASE, LATCH_ALL, LATCH_EACH = range(3)
 _AT_LIMIT = 1.0 - 1e-9

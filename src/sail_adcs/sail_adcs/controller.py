@@ -4,13 +4,13 @@ import numpy as np
 
 from sail_adcs.allocation import LATCH_ALL, LATCH_EACH, RELEASE, allocate, usable_wheels
 from sail_core.arrays import Floats, Record, Records
-from sail_core.compiled import kernel
-from sail_core.geometry import wheel_inverses, wheels_to_body
 from sail_core.messages import WHEEL_COMMAND
-from sail_core.pid import pid_demand
-from sail_core.reference import Reference, reference_at
-from sail_core.rotations import add, angle_between, store, vector
 from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.geometry import wheel_inverses, wheels_to_body
+from sail_models.pid import pid_demand
+from sail_models.reference import Reference, reference_at
+from sail_models.rotations import add, angle_between, store, vector
 
 _CONTROLLER = np.dtype(
     [

@@ -6,12 +6,13 @@ import numpy as np
 
 from sail_adcs.controller import AttitudeController
 from sail_adcs.telemetry import Telemetry
-from sail_core import topics, wire
-from sail_core.diagnostics import wheel_margin
+from sail_core import topics
 from sail_core.errors import RunError
 from sail_core.messages import PLANT_STATE
-from sail_core.ros.manager_node import VEHICLE_KEYS
-from sail_core.ros.worker import Worker
+from sail_ros import wire
+from sail_ros.diagnostics import wheel_margin
+from sail_ros.manager_node import VEHICLE_KEYS
+from sail_ros.worker import Worker
 
 
 class AdcsNode(Worker):

@@ -7,7 +7,7 @@ from sail_core.arrays import Record
 from sail_core.messages import Measurement
 from sail_core.scenario.faults import SIGNALS
 from sail_core.scenario.schema import Scenario
-from sail_core.srp import Sunlight
+from sail_models.srp import Sunlight
 
 _BLOCK = 64  # measurements' worth of noise drawn at once
 

@@ -8,8 +8,8 @@ from sail_adcs.allocation import allocate
 from sail_adcs.controller import AttitudeController
 from sail_adcs.telemetry import Telemetry
 from sail_core import Scenario, load_scenario
-from sail_core.geometry import wheel_inverses
 from sail_core.messages import PLANT_STATE
+from sail_models.geometry import wheel_inverses
 
 AXES, INVERSES = Scenario().wheels.axes(), wheel_inverses(Scenario().wheels)
 demands = st.tuples(*[st.floats(-4, 4)] * 3)

@@ -12,12 +12,13 @@ from mcap.stream_reader import StreamReader
 from rosbags.rosbag2 import Reader
 
 from sail_analysis.batch import Message
-from sail_core import topics, wire
+from sail_core import topics
 from sail_core.errors import InputError, one_line
 from sail_core.messages import RunInfo, RunResult
 from sail_core.scenario.load import scenario_from_yaml
 from sail_core.scenario.schema import Scenario
 from sail_core.topics import Topic
+from sail_ros import wire
 
 _BY_TYPE = {topic.type: topic for topic in topics.RECORDED}
 _STRETCH_MESSAGES = 30_000

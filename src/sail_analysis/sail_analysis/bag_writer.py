@@ -12,11 +12,11 @@ from typing import Any, Protocol
 from mcap.writer import Writer
 
 from sail_analysis.batch import Message
-from sail_core import wire
 from sail_core.errors import InputError
 from sail_core.resources import message_dir
 from sail_core.scenario.yaml_text import dump_yaml
 from sail_core.topics import BAG_FORMAT_VERSION, QUEUE_DEPTH, RECORDED, Topic
+from sail_ros import wire
 
 _NANOSECONDS = 10**9
 _CUSTOM_DATA = {"sail_format_version": str(BAG_FORMAT_VERSION)}

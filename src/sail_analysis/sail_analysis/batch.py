@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sail_core import messages, topics, wire
+from sail_core import messages, topics
 from sail_core.arrays import Records
-from sail_core.diagnostics import filter_health, solver_health, wheel_margin
 from sail_core.messages import Estimate, ManagerStatus, Measurement, MomentumCommand
 from sail_core.scenario.schema import Scenario
 from sail_core.topics import Topic
+from sail_ros import wire
+from sail_ros.diagnostics import filter_health, solver_health, wheel_margin
 
 Message = tuple[Topic, int, bytes]
 """A topic, the simulated second, and CDR bytes."""

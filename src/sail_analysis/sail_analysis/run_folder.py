@@ -14,11 +14,12 @@ from pathlib import Path
 from sail_analysis.bag_writer import BagWriter, open_bag
 from sail_analysis.batch import Batch, Message
 from sail_analysis.metrics import Metrics, Summary
-from sail_core import topics, wire
+from sail_core import topics
 from sail_core.errors import InputError, RunError, Status
 from sail_core.messages import RunInfo, RunResult
 from sail_core.scenario.load import scenario_yaml
 from sail_core.scenario.schema import Scenario
+from sail_ros import wire
 
 _RESERVE_BYTES = 512 * 1024
 _INDEX_BYTES_PER_S = 4

@@ -1,7 +1,7 @@
 """The threshold manager as a node."""
 
-from sail_core.reference import Reference
-from sail_core.ros.manager_node import ManagerNode
+from sail_models.reference import Reference
+from sail_ros.manager_node import ManagerNode
 
 
 class BaselineNode(ManagerNode):

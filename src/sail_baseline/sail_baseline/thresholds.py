@@ -6,8 +6,8 @@ import numpy as np
 
 from sail_core.manager import Command
 from sail_core.messages import Estimate
-from sail_core.reference import Reference
 from sail_core.scenario.schema import Scenario
+from sail_models.reference import Reference
 
 
 class BaselineManager:

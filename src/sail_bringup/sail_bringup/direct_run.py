@@ -36,7 +36,7 @@ def run_direct(
 
         def work() -> None:
             try:
-                from sail_studies.direct import WRITTEN_BATCH_S, fly
+                from sail_engine.direct import WRITTEN_BATCH_S, fly
 
                 results.append(fly(scenario, sink, WRITTEN_BATCH_S))
             except BaseException as error:

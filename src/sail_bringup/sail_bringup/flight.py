@@ -12,9 +12,9 @@ from sail_analysis.usage import summary_lines
 from sail_bringup.graph import Graph
 from sail_core.errors import Status
 from sail_core.messages import RunResult
-from sail_core.ros.outcome import Outcome
-from sail_core.ros.parameters import GraphOptions
 from sail_core.scenario.schema import Scenario
+from sail_ros.outcome import Outcome
+from sail_ros.parameters import GraphOptions
 
 
 class Flight(Graph):

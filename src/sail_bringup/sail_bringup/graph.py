@@ -13,12 +13,12 @@ from pathlib import Path
 
 from sail_core import topics
 from sail_core.errors import InputError, Status
-from sail_core.ros import network
-from sail_core.ros.entry import LAUNCHER_PID
-from sail_core.ros.outcome import OUTCOME_FILE, Outcome, note_outcome, noted_outcome
-from sail_core.ros.parameters import GraphOptions, parameter_file
-from sail_core.ros.roster import members
 from sail_core.scenario.schema import Scenario
+from sail_ros import network
+from sail_ros.entry import LAUNCHER_PID
+from sail_ros.outcome import OUTCOME_FILE, Outcome, note_outcome, noted_outcome
+from sail_ros.parameters import GraphOptions, parameter_file
+from sail_ros.roster import members
 
 _PACKAGES = {"plant": "sail_dynamics", "adcs": "sail_adcs", "estimator": "sail_estimator"}
 _MANAGER_PACKAGES = {"mpc": "sail_mpc", "preview": "sail_mpc", "baseline": "sail_baseline"}

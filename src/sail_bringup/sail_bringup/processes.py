@@ -33,7 +33,7 @@ def run_graph(graph: Graph, interrupt: Interrupt) -> int:
 def _start(graph: Graph, running: dict[str, subprocess.Popen[bytes]]) -> None:
     with signals_held(signal.SIGINT, signal.SIGTERM):  # until each child has its own handlers
         for node in graph.nodes:
-            command = [sys.executable, "-P", "-m", "sail_core.ros.entry", node.module, "--ros-args"]
+            command = [sys.executable, "-P", "-m", "sail_ros.entry", node.module, "--ros-args"]
             command += [
                 "-r",
                 f"__ns:={graph.namespace}",

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from sail_core.errors import InputError
 from sail_core.manager import check_manager
-from sail_core.ros.parameters import GraphOptions
 from sail_core.scenario.load import apply_settings, resolve, scenario_document, set_key
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import validate
 from sail_core.scenario.yaml_text import Document, parse_yaml
+from sail_ros.parameters import GraphOptions
 
 
 def requested_scenario(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from sail_core.ros.network import DomainClaim
+from sail_ros.network import DomainClaim
 from sail_studies import simulate
 
 PARAMETERS = """\

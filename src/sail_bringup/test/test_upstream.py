@@ -11,7 +11,7 @@ import pytest
 
 from sail_analysis import load_run
 from sail_analysis.bag_reader import Bag
-from sail_core.ros import network
+from sail_ros import network
 from sail_studies import simulate
 
 LAUNCH = "launch", "sail_bringup"

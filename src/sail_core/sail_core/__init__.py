@@ -1,4 +1,4 @@
-"""Scenarios, shared models, the manager interface and the plumbing of a node.
+"""What everyone agrees on: the scenario, the interfaces and the errors.
 
 The names in `__all__` are public. They load on first use, so that a process can take charge of
 its signals before any slow import.

@@ -5,7 +5,6 @@ import codecs
 import pytest
 
 from sail_core import InputError, Scenario, load_scenario
-from sail_core.ros.parameters import GraphOptions, parameter_file, read_parameters
 from sail_core.scenario.load import (
     apply_settings,
     resolve,
@@ -15,6 +14,7 @@ from sail_core.scenario.load import (
     shipped_scenarios,
 )
 from sail_core.scenario.reference_page import reference_page
+from sail_ros.parameters import GraphOptions, parameter_file, read_parameters
 
 TEXT = """\
 # Réglé pour 15°

@@ -5,7 +5,7 @@ from math import copysign
 import numpy as np
 
 from sail_core.arrays import Record
-from sail_core.compiled import kernel
+from sail_models.compiled import kernel
 
 ACTUATORS = np.dtype(
     [

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sail_core.arrays import Floats, Record, Vector
-from sail_core.compiled import kernel
-from sail_core.rotations import add
 from sail_core.scenario.faults import Fault
+from sail_models.compiled import kernel
+from sail_models.rotations import add
 
 _WHEEL, _AMT, _RCD, _TORQUE = range(4)
 

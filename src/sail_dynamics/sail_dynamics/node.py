@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 from rclpy.qos import QoSProfile
 
-from sail_core import topics, wire
+from sail_core import topics
 from sail_core.errors import Status
 from sail_core.messages import WHEEL_COMMAND
-from sail_core.ros.driver import Driver
-from sail_core.ros.node import RECORDED
-from sail_core.ros.outcome import Outcome
 from sail_core.scenario.schema import TRUTH_SECTIONS
 from sail_dynamics.plant import FLYING, Plant
 from sail_msgs.msg import Heartbeat
+from sail_ros import wire
+from sail_ros.driver import Driver
+from sail_ros.node import RECORDED
+from sail_ros.outcome import Outcome
 
 
 class PlantNode(Driver):

@@ -5,16 +5,16 @@ from math import copysign, degrees, isfinite, radians
 import numpy as np
 
 from sail_core.arrays import Floats, Record, Records
-from sail_core.compiled import kernel
 from sail_core.errors import RunError, Status
-from sail_core.geometry import MASSES, mass_properties, wheels_to_body
 from sail_core.messages import PLANT_STATE, SRP_TRUTH, MomentumCommand, RunResult
-from sail_core.rigid_bodies import Drive, integrate, rate_of
-from sail_core.rotations import add, dot, store, to_body, vector
 from sail_core.scenario.schema import Scenario
-from sail_core.srp import SUNLIGHT, Sunlight, rcd_torque, srp_loads, sun_angles
 from sail_dynamics.actuators import ACTUATORS, amt_move, rcd_duty, wheel_after
 from sail_dynamics.faults import apply_faults, fault_table
+from sail_models.compiled import kernel
+from sail_models.geometry import MASSES, mass_properties, wheels_to_body
+from sail_models.rigid_bodies import Drive, integrate, rate_of
+from sail_models.rotations import add, dot, store, to_body, vector
+from sail_models.srp import SUNLIGHT, Sunlight, rcd_torque, srp_loads, sun_angles
 
 FLYING, COMPLETED, ATTITUDE_LOST, RUNAWAY, CHATTER = range(5)
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from sail_core.arrays import Floats
 from sail_core.errors import RunError
-from sail_core.geometry import WheelShare
-from sail_core.linear_model import ATTITUDE, INTEGRAL, MOMENTUM, RATE, LinearModel
 from sail_core.messages import Estimate, Measurement
 from sail_core.scenario.schema import Scenario
 from sail_estimator.square_root import SquareRootFilter
+from sail_models.geometry import WheelShare
+from sail_models.linear_model import ATTITUDE, INTEGRAL, MOMENTUM, RATE, LinearModel
 
 NOTHING: Floats = np.empty(0)
 

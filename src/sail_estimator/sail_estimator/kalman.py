@@ -3,11 +3,11 @@
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.linear_model import DISTURBANCE, MOMENTUM, STATES
 from sail_core.messages import Measurement
 from sail_core.scenario.schema import Scenario
 from sail_estimator.base import DisturbanceFilter
 from sail_estimator.square_root import SquareRootFilter
+from sail_models.linear_model import DISTURBANCE, MOMENTUM, STATES
 
 
 class PaperFilter(DisturbanceFilter):

@@ -3,7 +3,12 @@
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.learnt_model import (
+from sail_core.messages import Measurement
+from sail_core.scenario.schema import Scenario
+from sail_estimator.base import DisturbanceFilter
+from sail_estimator.onboard_flight import fly_period, sensitivity
+from sail_estimator.square_root import SquareRootFilter
+from sail_models.learnt_model import (
     DRIFT,
     FORCE,
     INERTIA,
@@ -13,13 +18,8 @@ from sail_core.learnt_model import (
     learnt_loads,
     terms,
 )
-from sail_core.linear_model import ATTITUDE, MOMENTUM, STATES
-from sail_core.messages import Measurement
-from sail_core.scenario.schema import Scenario
-from sail_core.srp import Sunlight
-from sail_estimator.base import DisturbanceFilter
-from sail_estimator.onboard_flight import fly_period, sensitivity
-from sail_estimator.square_root import SquareRootFilter
+from sail_models.linear_model import ATTITUDE, MOMENTUM, STATES
+from sail_models.srp import Sunlight
 
 # First standard deviations. Torques are arms (m) of the pressure times the sail's area, for each
 # term: a few times what billows of 0 to 0.25 m and tips ±20% give.
@@ -37,7 +37,7 @@ _DOUBTS = 10.0 ** np.arange(-6.0, -1.9, 0.5)  # N·m, tried in turn after a surp
 
 
 class LearningFilter(DisturbanceFilter):
-    """The 12 states of the linear model, and the 29 parameters of `sail_core.learnt_model`."""
+    """The 12 states of the linear model, and the 29 parameters of `sail_models.learnt_model`."""
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)

@@ -4,12 +4,13 @@ import time
 from dataclasses import replace
 from typing import NoReturn
 
-from sail_core import topics, wire
-from sail_core.diagnostics import filter_health
+from sail_core import topics
 from sail_core.messages import Measurement, blank
-from sail_core.ros.manager_node import VEHICLE_KEYS
-from sail_core.ros.worker import Worker
 from sail_estimator.choice import build_filter
+from sail_ros import wire
+from sail_ros.diagnostics import filter_health
+from sail_ros.manager_node import VEHICLE_KEYS
+from sail_ros.worker import Worker
 
 _SETTLE_S = 1.0
 

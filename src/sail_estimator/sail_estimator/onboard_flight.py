@@ -10,9 +10,9 @@ from math import copysign
 import numpy as np
 
 from sail_core.arrays import Floats, Record
-from sail_core.compiled import kernel
-from sail_core.geometry import inertia_times
-from sail_core.learnt_model import (
+from sail_models.compiled import kernel
+from sail_models.geometry import inertia_times
+from sail_models.learnt_model import (
     FORCE,
     INERTIA,
     PARAMETERS,
@@ -22,11 +22,11 @@ from sail_core.learnt_model import (
     nominal_force,
     terms,
 )
-from sail_core.linear_model import DISTURBANCE, STATES
-from sail_core.pid import pid_demand
-from sail_core.reference import reference_at
-from sail_core.rigid_bodies import Drive, integrate, rate_of
-from sail_core.rotations import add, cross, store, to_body, vector
+from sail_models.linear_model import DISTURBANCE, STATES
+from sail_models.pid import pid_demand
+from sail_models.reference import reference_at
+from sail_models.rigid_bodies import Drive, integrate, rate_of
+from sail_models.rotations import add, cross, store, to_body, vector
 
 _INERTIA, _FORCE, _DISTURBANCE = INERTIA.start, FORCE.start, DISTURBANCE.start
 

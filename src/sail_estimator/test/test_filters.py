@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from sail_core import load_scenario
-from sail_core.learnt_model import FORCE, INERTIA, RCD
+from sail_engine.closed_loop import ClosedLoop
 from sail_estimator.square_root import SquareRootFilter
+from sail_models.learnt_model import FORCE, INERTIA, RCD
 from sail_studies import simulate
 from sail_studies.campaign.load import load_campaign
-from sail_studies.closed_loop import ClosedLoop
 
 OTHER_SAIL = {
     "sail": {"billow_m": [0.02, 0.24, 0.1, 0.2], "tip_deflection_m": [-0.58, 0.43, -0.45, 0.55]},

@@ -5,10 +5,10 @@ from math import copysign
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.geometry import balancing_position, mass_properties
 from sail_core.manager import Command
 from sail_core.messages import Estimate, SolverStatus
 from sail_core.scenario.schema import Scenario
+from sail_models.geometry import balancing_position, mass_properties
 
 _UNLOAD_PERIODS = 6.0
 _ROLL_FRACTION = 0.2  # of a wheel's capacity

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.geometry import balancing_position
-from sail_core.learnt_model import INERTIA, learnt_loads
-from sail_core.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
 from sail_core.scenario.schema import Scenario
-from sail_core.srp import Sunlight
+from sail_models.geometry import balancing_position
+from sail_models.learnt_model import INERTIA, learnt_loads
+from sail_models.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
+from sail_models.srp import Sunlight
 
 RAMP = 0.6
 """The part of a period's AMT move that acts within that period: ½ for the longest, 1 for none."""

@@ -2,7 +2,7 @@
 
 from sail_core.manager import ManagerHost
 from sail_core.messages import Estimate, blank
-from sail_core.ros.manager_node import VEHICLE_KEYS, ManagerNode
+from sail_ros.manager_node import VEHICLE_KEYS, ManagerNode
 
 
 class PredictiveNode(ManagerNode):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sail_core.arrays import Flags, Floats
-from sail_core.compiled import kernel
-from sail_core.linear_model import STATES
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.linear_model import STATES
 from sail_mpc.forecast import RAMP, Forecast
 from sail_mpc.linear_program import Indices, LinearProgram, Optimum
 

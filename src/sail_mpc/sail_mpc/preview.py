@@ -5,11 +5,11 @@ from math import copysign
 import numpy as np
 
 from sail_core.arrays import Flags, Floats
-from sail_core.geometry import WheelShare
-from sail_core.learnt_model import DRIFT, PARAMETERS
 from sail_core.manager import Command
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.geometry import WheelShare
+from sail_models.learnt_model import DRIFT, PARAMETERS
 from sail_mpc.fallback import unload
 from sail_mpc.forecast import Forecaster
 from sail_mpc.plan import Burn, Plan, make_plan

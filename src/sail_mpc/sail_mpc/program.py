@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.compiled import kernel
-from sail_core.geometry import WheelShare
-from sail_core.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.geometry import WheelShare
+from sail_models.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
 
 WHEELS = slice(6, 10)
 """Rows of a prediction. Before them: attitude and rate errors. After them: the integral."""

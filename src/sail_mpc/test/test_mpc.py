@@ -10,10 +10,10 @@ import pytest
 from scipy import sparse
 
 from sail_core import SolverStatus, load_scenario
-from sail_core.linear_model import LinearModel
+from sail_engine.closed_loop import ClosedLoop
+from sail_models.linear_model import LinearModel
 from sail_mpc.mpc import MpcManager
 from sail_studies import simulate
-from sail_studies.closed_loop import ClosedLoop
 
 
 @pytest.fixture(scope="module")

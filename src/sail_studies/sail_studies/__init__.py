@@ -1,5 +1,5 @@
-"""The single-process engine, and the studies built on it. The names in `__all__` are public."""
+"""Studies built on the direct engine. The names in `__all__` are public."""
 
-from sail_studies.direct import simulate
+from sail_engine.direct import simulate
 
 __all__ = ["simulate"]

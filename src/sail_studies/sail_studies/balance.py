@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sail_core.geometry import balancing_position, mass_properties
 from sail_core.scenario.schema import Scenario
-from sail_core.srp import Sunlight
+from sail_models.geometry import balancing_position, mass_properties
+from sail_models.srp import Sunlight
 
 
 def needed_authority(scenario: Scenario) -> tuple[float, float]:

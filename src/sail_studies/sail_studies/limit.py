@@ -8,10 +8,10 @@ import numpy as np
 
 from sail_analysis.run import Run
 from sail_core.errors import InputError, RunError
-from sail_core.geometry import WheelShare
-from sail_core.learnt_model import PARAMETERS
-from sail_core.linear_model import MOMENTUM, STATES
 from sail_core.scenario.schema import Scenario
+from sail_models.geometry import WheelShare
+from sail_models.learnt_model import PARAMETERS
+from sail_models.linear_model import MOMENTUM, STATES
 from sail_mpc.forecast import RAMP, Forecaster
 from sail_mpc.linear_program import LinearProgram
 

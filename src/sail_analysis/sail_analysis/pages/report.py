@@ -7,8 +7,8 @@ from sail_analysis.pages.page import Page, Section
 from sail_analysis.pages.plots import linked_plots
 from sail_analysis.run import Run
 from sail_analysis.usage import usage_rows, verdict
-from sail_core.ros.parameters import flatten
 from sail_core.scenario.load import scenario_yaml
+from sail_ros.parameters import flatten
 
 _HOW_TO_ZOOM = (
     "Drag a box to zoom; the time axes move together. Tools, reset among them, appear at a plot's "

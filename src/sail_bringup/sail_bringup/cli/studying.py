@@ -58,7 +58,7 @@ def rerun(
     from sail_bringup.flight import Flight
     from sail_bringup.processes import run_graph
     from sail_core.manager import check_manager
-    from sail_core.ros.parameters import GraphOptions
+    from sail_ros.parameters import GraphOptions
     from sail_studies.campaign.store import stored_case
 
     scenario, digest = stored_case(folder, case)

@@ -1,5 +1,5 @@
 """A user's manager class as a node."""
 
-from sail_core.ros.manager_node import ManagerNode
+from sail_ros.manager_node import ManagerNode
 
 NODE = ManagerNode

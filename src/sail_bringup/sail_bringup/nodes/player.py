@@ -9,11 +9,12 @@ from rclpy.duration import Duration
 
 from sail_analysis.bag_reader import Bag
 from sail_analysis.batch import Message
-from sail_core import topics, wire
+from sail_core import topics
 from sail_core.errors import Status
 from sail_core.messages import MomentumCommand
-from sail_core.ros.driver import Driver
-from sail_core.ros.outcome import Outcome
+from sail_ros import wire
+from sail_ros.driver import Driver
+from sail_ros.outcome import Outcome
 
 _LIVE = (topics.ESTIMATE, topics.MOMENTUM_COMMAND, topics.MANAGER_STATUS, topics.DIAGNOSTICS)
 """What the estimator and the manager publish themselves when they run."""

@@ -8,15 +8,16 @@ from rclpy.qos import QoSProfile
 
 from sail_analysis.batch import Batch, Message, in_bag_order
 from sail_analysis.run_folder import RunWriter, create_run_folder
-from sail_core import topics, wire
+from sail_core import topics
 from sail_core.errors import RunError, Status
 from sail_core.messages import RunResult
-from sail_core.ros.connections import Inlet
-from sail_core.ros.node import RECORDED
-from sail_core.ros.outcome import Outcome, own_outcome_file
-from sail_core.ros.worker import Worker
 from sail_core.topics import Schedule, Topic
 from sail_msgs.msg import Heartbeat
+from sail_ros import wire
+from sail_ros.connections import Inlet
+from sail_ros.node import RECORDED
+from sail_ros.outcome import Outcome, own_outcome_file
+from sail_ros.worker import Worker
 
 _WRITE_EVERY_S = 200  # simulated
 _POLL_S = 0.02

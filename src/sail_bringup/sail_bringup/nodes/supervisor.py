@@ -8,15 +8,16 @@ from typing import Any
 from rclpy.qos import QoSProfile
 
 from sail_analysis.run_folder import run_info
-from sail_core import topics, wire
+from sail_core import topics
 from sail_core.errors import Status
 from sail_core.messages import RunResult
 from sail_core.progress import progress
-from sail_core.ros.connections import Outlet
-from sail_core.ros.node import CONTROL, HEARTBEAT, GraphNode
-from sail_core.ros.outcome import Outcome, note_outcome, own_outcome_file
 from sail_core.signals import Interrupt
 from sail_msgs.msg import Heartbeat
+from sail_ros import wire
+from sail_ros.connections import Outlet
+from sail_ros.node import CONTROL, HEARTBEAT, GraphNode
+from sail_ros.outcome import Outcome, note_outcome, own_outcome_file
 
 _POLL_S = 0.02
 _FIRST_NOTICE_S, _NOTICE_EVERY_S = 5.0, 30.0

@@ -7,9 +7,9 @@ from typing import Any
 from sail_analysis.metrics import Metrics, Summary
 from sail_core.errors import Status, one_line
 from sail_core.messages import RunResult
+from sail_engine.direct import summarise
 from sail_studies.balance import needed_authority
 from sail_studies.campaign.plan import Case
-from sail_studies.direct import summarise
 
 Row = dict[str, Any]
 

@@ -11,8 +11,8 @@ from sail_core.errors import RunError
 from sail_core.progress import progress
 from sail_core.scenario.load import load_scenario
 from sail_core.scenario.schema import Scenario
+from sail_engine.direct import simulate
 from sail_studies.cluster import cluster, each_result
-from sail_studies.direct import simulate
 
 
 @dataclass(frozen=True)

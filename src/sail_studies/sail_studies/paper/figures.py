@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from sail_analysis.figures import FIGURES, WIDTH_IN, draw
 from sail_analysis.panels import COLOURS
-from sail_core.reference import Reference
 from sail_core.scenario.load import load_scenario
 from sail_core.scenario.schema import Scenario
-from sail_core.srp import Sunlight, rcd_torque, sun_angles
-from sail_studies.direct import simulate
+from sail_engine.direct import simulate
+from sail_models.reference import Reference
+from sail_models.srp import Sunlight, rcd_torque, sun_angles
 from sail_studies.paper import printed
 from sail_studies.paper.experiments import BASELINE, WITHOUT_ESTIMATE, thresholds
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from sail_analysis.metrics import Summary
 from sail_core.scenario.schema import Scenario
-from sail_core.srp import Sunlight, sun_angles
+from sail_models.srp import Sunlight, sun_angles
 from sail_studies.paper import printed
 from sail_studies.paper.experiments import (
     BASELINE,

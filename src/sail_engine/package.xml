@@ -1,0 +1,23 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>sail_engine</name>
+  <version>0.1.0</version>
+  <description>The direct engine.</description>
+  <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>ament_cmake_python</buildtool_depend>
+  <exec_depend>sail_adcs</exec_depend>
+  <exec_depend>sail_analysis</exec_depend>
+  <exec_depend>sail_baseline</exec_depend>
+  <exec_depend>sail_core</exec_depend>
+  <exec_depend>sail_dynamics</exec_depend>
+  <exec_depend>sail_estimator</exec_depend>
+  <exec_depend>sail_models</exec_depend>
+  <exec_depend>sail_mpc</exec_depend>
+
+  <export>
+    <build_type>ament_cmake</build_type>
+  </export>
+</package>

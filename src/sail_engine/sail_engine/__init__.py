@@ -1,0 +1,1 @@
+"""The direct engine: plant and flight software in one process."""

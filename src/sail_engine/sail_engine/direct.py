@@ -1,0 +1,94 @@
+"""The direct engine: a whole run in this process, with no ROS."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from sail_analysis.bag_writer import check_backend
+from sail_analysis.batch import Batch
+from sail_analysis.metrics import Metrics, Summary
+from sail_analysis.run import Run
+from sail_analysis.run_folder import RunWriter, create_run_folder, direct_backend
+from sail_core.errors import RunError, Status
+from sail_core.manager import check_manager
+from sail_core.messages import RunResult
+from sail_core.scenario.load import load_scenario
+from sail_core.scenario.schema import Scenario
+from sail_engine.closed_loop import ClosedLoop
+
+WRITTEN_BATCH_S = 500
+"""Seconds flown between writes to a bag: the most that a kill can lose."""
+_UNWRITTEN_BATCH_S = 5000
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+def fly(
+    scenario: Scenario, sink: Callable[[Batch], None], batch_s: int = _UNWRITTEN_BATCH_S
+) -> RunResult:
+    """Fly a scenario, and pass each stretch to `sink`."""
+    try:
+        with one_blas_thread():
+            loop = ClosedLoop(scenario)
+            for batch in loop.batches(batch_s):
+                sink(batch)
+    except RunError as error:
+        return RunResult(0, Status.FAILED, str(error))
+    assert loop.result is not None
+    return loop.result
+
+
+def simulate(
+    scenario: str | Path | Scenario,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+) -> Run:
+    """Fly a scenario in this process, and give its signals and summary.
+
+    `scenario` and `overrides` are as for `load_scenario`. With `out`, a run folder with a bag is
+    written too. Bad input raises `InputError`; a run that is lost or fails says so in its summary.
+    """
+    resolved = load_scenario(scenario, overrides)
+    check_manager(resolved.manager, direct=True)
+    check_backend(resolved.recorder.backend)
+    batches: list[Batch] = []
+    began = time.monotonic()
+    if out is None:
+        result = fly(resolved, batches.append)
+    else:
+        writer = RunWriter(
+            create_run_folder(Path(out), resolved), resolved, direct_backend(resolved)
+        )
+
+        def keep(batch: Batch) -> None:
+            writer.add(batch)
+            batches.append(batch)
+
+        result = RunResult(0, Status.INTERRUPTED, "stopped by an exception in the caller")
+        try:
+            result = fly(resolved, keep, WRITTEN_BATCH_S)
+        finally:
+            writer.close(result)
+    return Run(resolved, Batch.join(batches), result, time.monotonic() - began)
+
+
+def summarise(scenario: Scenario) -> Summary:
+    """Fly a scenario and keep nothing but its summary."""
+    metrics, began = Metrics(scenario), time.monotonic()
+    result = fly(scenario, metrics.add)
+    return metrics.summary(result, time.monotonic() - began)

@@ -1,0 +1,99 @@
+"""The linear model against finite differences of the plant under its real controller."""
+
+import numpy as np
+import pytest
+
+from sail_adcs.controller import AttitudeController
+from sail_core import load_scenario
+from sail_core.messages import MomentumCommand
+from sail_dynamics.plant import Plant
+from sail_models.geometry import inertia_times
+from sail_models.linear_model import LinearModel
+
+KEYS = {
+    "maneuver": {"initial_deg": [8, 10, 0], "goal_deg": [-10, 25, 5], "start_s": 0},
+    "vehicle.bus_mass_kg": 80,
+    "srp.period_s": 1000,
+    "amt.max_rate_m_s": [1, 1],
+}
+STEPS = np.repeat([1e-5, 1e-7, 1e-2, 1e-3, 1e-5, 1e-3, 1e-6], [3, 3, 3, 3, 3, 2, 1])
+
+
+def one_period(scenario, start_s, point):
+    """The error state after 100 s, from 12 error states, a torque, an AMT position and the RCDs."""
+    model, plant, controller = LinearModel(scenario), Plant(scenario), AttitudeController(scenario)
+    attitude, rate_b = model.reference.at(start_s)
+    axes, data, pid, state = (
+        scenario.wheels.axes(),
+        plant.data[0],
+        controller.data[0],
+        plant.state[0],
+    )
+    state["time_s"], state["attitude"], state["rate_b"] = (
+        start_s,
+        attitude + point[:3],
+        rate_b + point[3:6],
+    )
+    state["wheel_momentum"], state["amt_position"] = np.linalg.pinv(axes) @ point[6:9], point[15:17]
+    spin = inertia_times(data["masses"], (*point[15:17], 0.47), tuple(state["rate_b"]))
+    data["total_momentum_b"], data["srp_torque_b"] = spin + point[6:9], point[12:15]
+    data["truth"]["rcd_torque"] = point[17]
+    plant.command(MomentumCommand(start_s, point[15:17], 100.0))
+    pid["last_error"], pid["error_integral"] = -point[:3], point[9:12]
+    for _ in range(100):
+        controller.step(state)
+        plant.advance(controller.command[0])
+    controller.step(state)
+    attitude, rate_b = model.reference.at(start_s + 100)
+    errors = state["attitude"] - attitude, state["rate_b"] - rate_b
+    return np.concatenate([*errors, axes @ state["wheel_momentum"], pid["error_integral"]])
+
+
+def in_pieces(pieces, start_s, *about):
+    """The model of 100 s, chained from that many shorter periods."""
+    model = LinearModel(load_scenario("slew_15", KEYS | {"manager_period_s": 100 // pieces}))
+    whole = np.eye(19)
+    for time_s in start_s + model.period_s * np.arange(pieces):
+        whole[:12] = model.discrete(time_s, *about) @ whole
+    return whole[:12]
+
+
+@pytest.mark.parametrize(
+    ("start_s", "pieces", "tolerance"),
+    [(200, 10, 0.02), (200, 1, 25 / 225), (700, 1, 0.02), (5100, 1, 0.02)],
+    ids=["accelerating in pieces", "accelerating", "coasting", "holding"],
+)
+def test_one_period(start_s, pieces, tolerance):
+    """The model leaves out the PID's 1 Hz sampling, worth about 1%. It also holds the reference
+    rate at its mid-period value, here that of 250 s. A gyroscopic torque reaches the PID's integral
+    through three integrations, which weigh the rate of 225 s. Short pieces remove that error.
+    """
+    scenario = load_scenario("slew_15", KEYS)
+    point = np.array([0] * 6 + [0.3, -0.5, 0.2] + [0] * 3 + [0, 0, 0, -0.1, 0.05, 6e-5])
+    force_b = Plant(scenario).truth["force_b"][0]
+    model, about = LinearModel(scenario), (start_s, point[6:9], point[15:17], force_b)
+    # The model is about the reference, so choose the torque that keeps the plant on it.
+    rates = model.continuous(*about)[3:6]
+    point[12:15] = np.linalg.solve(rates[:, 12:15], -rates @ np.append(point, 1))
+    step = in_pieces(pieces, *about)
+    changes = np.transpose(
+        [
+            (one_period(scenario, start_s, point + d) - one_period(scenario, start_s, point - d))
+            / 2
+            for d in np.diag(STEPS)
+        ]
+    )
+    predicted = step[:, :18] * STEPS
+    for rows in range(0, 12, 3):
+        floor = 1e-4 * np.abs(changes[rows : rows + 3]).max()
+        for columns in (*(slice(c, c + 3) for c in range(0, 15, 3)), slice(15, 17), slice(17, 18)):
+            block = slice(rows, rows + 3), columns
+            assert (
+                np.abs(predicted - changes)[block].max()
+                < tolerance * np.abs(changes[block]).max() + floor
+            )
+    point += 10 * STEPS
+    moved = one_period(scenario, start_s, point) - point[:12]
+    missed = step @ np.append(point, 1) - point[:12] - moved
+    missed, moved = np.abs([missed, moved]).reshape(2, 4, 3).max(2)
+    assert (missed < tolerance * moved).all()

@@ -1,0 +1,1 @@
+"""Mathematics that flight code may know, and that the plant uses too."""

@@ -1,0 +1,62 @@
+"""How the real vehicle differs from the nominal one, in 29 numbers that can be learnt in flight.
+
+The `learning` filter estimates them and publishes them as `Estimate.model`. The preview manager
+uses them to foresee the torque along a slew. All are zero for the nominal vehicle.
+"""
+
+import numpy as np
+
+from sail_core.arrays import Floats, Record, Vector
+from sail_models.compiled import kernel
+from sail_models.rotations import add
+from sail_models.srp import rcd_torque, srp_loads
+
+PARAMETERS = 29
+TERMS = 7
+TORQUE = slice(0, 21)
+"""N·m: for each of `terms`, a torque about b1, b2 and b3."""
+DRIFT = slice(18, 21)
+"""The last of those, which does not depend on attitude."""
+INERTIA = slice(21, 24)
+"""The relative error of each principal inertia."""
+FORCE = slice(24, 28)
+"""The force's tilt towards b1 and b2 (rad), and its relative error along b3 and in the plane."""
+RCD = 28
+"""The relative error of the RCDs' torque."""
+_TILT, _NORMAL, _IN_PLANE = 24, 26, 27
+
+
+@kernel
+def terms(sun_b: Vector) -> Floats:
+    """The shapes in which a nearly flat sail's torque depends on the Sun's direction.
+
+    A facet's force is quadratic in the sun vector but for small parts, so the first six, all
+    products of two components, fit a dispersed sail to about 1e-6 N·m within 30° of the Sun.
+    """
+    x, y, c = sun_b[0], sun_b[1], -sun_b[2]
+    return np.array([c * c, c * x, c * y, x * x, x * y, y * y, 1.0])
+
+
+@kernel
+def learnt_loads(
+    light: Record, mesh: Floats, model: Floats, sun_b: Vector
+) -> tuple[Vector, Vector, float]:
+    """Force, disturbance torque and RCD torque: the nominal sail's, corrected by `model`."""
+    force_b, torque_b = srp_loads(light, mesh, sun_b)
+    for k, term in enumerate(terms(sun_b)):
+        torque_b = add(torque_b, (model[3 * k], model[3 * k + 1], model[3 * k + 2]), term)
+    x, y, z = force_b
+    force_b = (
+        x * (1.0 + model[_IN_PLANE]) + z * model[_TILT],
+        y * (1.0 + model[_IN_PLANE]) + z * model[_TILT + 1],
+        z * (1.0 + model[_NORMAL]),
+    )
+    return force_b, torque_b, rcd_torque(light, sun_b) * (1.0 + model[RCD])
+
+
+@kernel
+def nominal_force(model: Floats, force_b: Vector) -> Vector:
+    """Undo the correction of the force."""
+    z = force_b[2] / (1.0 + model[_NORMAL])
+    x, y = force_b[0] - z * model[_TILT], force_b[1] - z * model[_TILT + 1]
+    return x / (1.0 + model[_IN_PLANE]), y / (1.0 + model[_IN_PLANE]), z

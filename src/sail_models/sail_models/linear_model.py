@@ -1,0 +1,150 @@
+"""The closed attitude loop, linearised (the paper's "Linear Dynamics").
+
+The state is in errors from the reference, so that the reference may move within a period:
+attitude error, rate error, the wheels' body momentum and the PID's integral. The inputs are the
+disturbance torque, the AMT's position, the RCDs' torque, and the constant 1.
+"""
+
+from math import cos, sin
+
+import numpy as np
+from scipy.linalg import expm
+
+from sail_core.arrays import Flags, Floats, Record, Vector
+from sail_core.messages import Estimate, Measurement
+from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.geometry import inertia_solve, inertia_times, mass_properties
+from sail_models.reference import Reference, reference_at
+from sail_models.rotations import add, cross, euler_rate, store, vector
+
+STATES, INPUTS = 12, 7
+ATTITUDE, RATE, MOMENTUM, INTEGRAL = (slice(i, i + 3) for i in (0, 3, 6, 9))
+DISTURBANCE, AMT, RCD, CONSTANT = slice(12, 15), slice(15, 17), 17, 18
+"""Columns of the inputs in [A B]."""
+
+
+class LinearModel:
+    """Matrices [A B], 12×19, about the reference in a given manager period."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.reference = Reference(scenario.maneuver)
+        self.period_s = float(scenario.manager_period_s)
+        self.masses = mass_properties(scenario.vehicle)
+        self._inertia = self.masses["own_inertia"][0].copy()
+        adcs = scenario.adcs
+        self.gains = np.array([adcs.kp_nm_rad, adcs.kd_nms_rad, adcs.ki_nm_rad_s])
+        # Units in which the states are of one size, so that the exponential needs few squarings.
+        inertia = self._inertia
+        self.units = np.ones(STATES + INPUTS)
+        self.units[ATTITUDE] = self.period_s / inertia
+        self.units[RATE] = 1 / inertia
+        self.units[INTEGRAL] = self.period_s**2 / inertia
+        self.units[DISTURBANCE] = self.units[RCD] = 1 / self.period_s
+        self._rescale = self.units[:STATES, None] / self.units
+
+    def scale_inertia(self, relative_error: Floats) -> None:
+        self.masses["own_inertia"] = self._inertia * np.maximum(1.0 + relative_error, 0.1)
+
+    def repeats(self, starts: Floats) -> Flags:
+        """Which of these consecutive periods have the reference of the one before, as in a hold."""
+        same: Flags = _repeats(self.reference.legs, starts, self.period_s) != 0
+        return same
+
+    def error_state(self, source: Estimate | Measurement) -> Floats:
+        """The 12 states that a measurement or an estimate amounts to."""
+        attitude, rate_b = self.reference.at(source.time_s)
+        errors = source.attitude - attitude, source.rate_b - rate_b
+        return np.concatenate([*errors, source.momentum_b, source.error_integral])
+
+    def continuous(
+        self, start_s: float, momentum_b: Floats, amt_position: Floats, force_b: Floats
+    ) -> Floats:
+        """ẋ = [A B]·(x, inputs) in the period that begins at `start_s`."""
+        path = _mean_path(self.reference.legs, float(start_s), self.period_s)
+        return _jacobian(self.masses[0], self.gains, path, momentum_b, amt_position, force_b)
+
+    def discrete(
+        self, start_s: float, momentum_b: Floats, amt_position: Floats, force_b: Floats
+    ) -> Floats:
+        """x⁺ = [A B]·(x, inputs) over that period, with the inputs held."""
+        square = np.zeros((STATES + INPUTS, STATES + INPUTS))
+        square[:STATES] = self.continuous(start_s, momentum_b, amt_position, force_b)
+        square[:STATES] *= self.period_s / self._rescale
+        step: Floats = expm(square)[:STATES] * self._rescale
+        return step
+
+    def horizon(self, estimate: Estimate, periods: int) -> Floats:
+        """`discrete` for each of the next periods, about the estimate."""
+        about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b
+        starts = estimate.time_s + self.period_s * np.arange(periods)
+        steps = np.empty((periods, STATES, STATES + INPUTS))
+        for j, same in enumerate(self.repeats(starts)):
+            steps[j] = steps[j - 1] if same else self.discrete(starts[j], *about)
+        return steps
+
+
+@kernel
+def _mean_path(legs: Floats, start_s: float, period_s: float) -> tuple[Vector, Vector, Vector]:
+    """The reference's attitude and rate at mid-period, and its mean acceleration."""
+    attitude, rate = reference_at(legs, start_s + period_s / 2)
+    change = add(reference_at(legs, start_s + period_s)[1], reference_at(legs, start_s)[1], -1.0)
+    return attitude, rate, add((0.0, 0.0, 0.0), change, 1.0 / period_s)
+
+
+@kernel
+def _repeats(legs: Floats, starts: Floats, period_s: float) -> Floats:
+    same = np.zeros(len(starts))
+    for j in range(1, len(starts)):
+        same[j] = _mean_path(legs, starts[j], period_s) == _mean_path(legs, starts[j - 1], period_s)
+    return same
+
+
+@kernel
+def _jacobian(
+    masses: Record,
+    gains: Floats,
+    path: tuple[Vector, Vector, Vector],
+    momentum_b: Floats,
+    amt_position: Floats,
+    force_b: Floats,
+) -> Floats:
+    attitude, rate, acceleration = path
+    r, force = (amt_position[0], amt_position[1], masses["offset"]), vector(force_b)
+    mu, lever, zero = masses["reduced_mass"], masses["lever"], (0.0, 0.0, 0.0)
+    spin = inertia_times(masses, r, rate)
+    total = add(spin, vector(momentum_b), 1.0)
+    out = np.zeros((STATES, STATES + INPUTS))
+    torque = np.zeros((STATES + INPUTS, 3))  # on the body, for a unit of each column
+
+    constant = add(cross(spin, rate), cross(r, force), lever)
+    for i in range(3):
+        unit = 1.0 * (i == 0), 1.0 * (i == 1), 1.0 * (i == 2)
+        store(out[0:3, 3 + i], euler_rate(attitude, unit))
+        out[9 + i, i] = 1.0
+        gyroscopic = add(cross(total, unit), cross(rate, inertia_times(masses, r, unit)), -1.0)
+        store(torque[3 + i], gyroscopic)
+        store(torque[6 + i], cross(unit, rate))
+        torque[12 + i, i] = 1.0
+        for term, column in enumerate((i, 3 + i, 9 + i)):
+            out[6 + i, column] = gains[term, i]
+            torque[column, i] -= gains[term, i]
+        if i < 2:  # the AMT shifts the force's arm, and changes the inertia
+            on_rate = add(cross(unit, cross(r, rate)), cross(r, cross(unit, rate)), 1.0)
+            on_acceleration = add(
+                cross(unit, cross(r, acceleration)), cross(r, cross(unit, acceleration)), 1.0
+            )
+            shift = add(zero, add(on_acceleration, cross(rate, on_rate), 1.0), mu)
+            shift = add(shift, cross(unit, force), lever)
+            store(torque[15 + i], shift)
+            constant = add(constant, shift, -amt_position[i])
+    torque[RCD, 2] = 1.0
+    store(torque[CONSTANT], add(constant, inertia_times(masses, r, acceleration), -1.0))
+    for column in range(STATES + INPUTS):
+        store(out[3:6, column], inertia_solve(masses, r, vector(torque[column])))
+
+    _, pitch_rate, roll_rate = euler_rate(attitude, rate)
+    c2, s2 = cos(attitude[1]), sin(attitude[1])
+    store(out[0:3, 0], (pitch_rate * s2 / c2, -roll_rate * c2, pitch_rate / c2))
+    store(out[0:3, 1], (roll_rate / c2, 0.0, roll_rate * s2 / c2))
+    return out

@@ -1,0 +1,71 @@
+"""The rest-to-rest reference trajectory (the paper's appendix)."""
+
+from math import copysign, sqrt
+
+import numpy as np
+
+from sail_core.arrays import Floats, Vector
+from sail_core.scenario.maneuver import Maneuver
+from sail_models.compiled import kernel
+from sail_models.rotations import body_rate
+
+# Columns of the table of legs: a start time, then three values each.
+_START, _FROM, _TO, _RATE, _ACCELERATION = 0, 1, 4, 7, 10
+
+
+class Reference:
+    """Where the attitude should be at any time."""
+
+    def __init__(self, maneuver: Maneuver) -> None:
+        # A first leg of no length holds the initial attitude.
+        initial = maneuver.initial_deg
+        rows = [(-np.inf, initial, initial, maneuver.rate_deg_s), *maneuver.legs()]
+        self.legs: Floats = np.array(
+            [
+                [start, *np.radians([*origin, *goal, *rate, *np.divide(rate, maneuver.accel_s)])]
+                for start, origin, goal, rate in rows
+            ]
+        )
+
+    def at(self, time_s: float) -> tuple[Floats, Floats]:
+        """The Euler angles (rad) and the body rate (rad/s)."""
+        attitude, rate_b = reference_at(self.legs, float(time_s))
+        return np.array(attitude), np.array(rate_b)
+
+
+@kernel
+def _profile(leg: Floats, axis: int, elapsed: float) -> tuple[float, float]:
+    """One Euler angle and its rate: a trapezoid in rate, or a triangle if the turn is short."""
+    origin, goal = leg[_FROM + axis], leg[_TO + axis]
+    distance, acceleration = abs(goal - origin), leg[_ACCELERATION + axis]
+    if distance == 0.0:
+        return goal, 0.0
+    peak = min(leg[_RATE + axis], sqrt(distance * acceleration))
+    ramp = peak / acceleration
+    left = distance / peak + ramp - elapsed
+    sign = copysign(1.0, goal - origin)
+    if left <= 0.0:
+        return goal, 0.0
+    if left < ramp:
+        return goal - sign * acceleration * left**2 / 2, sign * acceleration * left
+    if elapsed < ramp:
+        return origin + sign * acceleration * elapsed**2 / 2, sign * acceleration * elapsed
+    return origin + sign * peak * (elapsed - ramp / 2), sign * peak
+
+
+@kernel
+def reference_at(legs: Floats, time_s: float) -> tuple[Vector, Vector]:
+    """The reference's Euler angles and body rate."""
+    low, high = 0, len(legs)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if legs[middle, _START] <= time_s:
+            low = middle
+        else:
+            high = middle
+    leg = legs[low]
+    elapsed = time_s - leg[_START]
+    a1, d1 = _profile(leg, 0, elapsed)
+    a2, d2 = _profile(leg, 1, elapsed)
+    a3, d3 = _profile(leg, 2, elapsed)
+    return (a1, a2, a3), body_rate((a1, a2, a3), (d1, d2, d3))

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from sail_core import Scenario, load_scenario
+from sail_models.reference import Reference
+from sail_models.rotations import angle_between, body_rate, euler_rate, to_body
+
+attitudes = st.tuples(*[st.floats(-1.3, 1.3)] * 3)
+
+
+def rotation(attitude):
+    return Rotation.from_euler("ZYX", np.array(attitude)[::-1])
+
+
+@given(attitudes, attitudes)
+def test_rotations_agree_with_scipy(first, second):
+    assert to_body(first, second) == pytest.approx(rotation(first).inv().apply(second), abs=1e-12)
+    between = (rotation(first).inv() * rotation(second)).magnitude()
+    assert angle_between(first, second) == pytest.approx(between, abs=1e-7)
+
+
+@given(attitudes, attitudes)
+def test_the_body_rate_is_the_rotation_per_second(attitude, rates):
+    later = np.add(attitude, np.multiply(rates, 1e-7))
+    turned = (rotation(attitude).inv() * rotation(later)).as_rotvec() / 1e-7
+    assert body_rate(attitude, rates) == pytest.approx(turned, abs=1e-5)
+    assert euler_rate(attitude, body_rate(attitude, rates)) == pytest.approx(rates, abs=1e-12)
+
+
+def test_the_wheel_matrix_is_the_printed_one():
+    a = 0.6124
+    printed = [[a, -a, -a, a], [a, a, -a, -a], [0.5] * 4]
+    assert Scenario().wheels.axes() == pytest.approx(np.array(printed), abs=5e-5)
+
+
+def test_pitch_is_a_trapezoid_and_roll_a_triangle():
+    reference = Reference(Scenario().maneuver)
+    angles = np.degrees([reference.at(t)[0] for t in range(9990, 12100)])
+    rates = np.diff(angles, axis=0)
+    assert rates[:, 1].max() == pytest.approx(0.01)
+    assert rates[:, 2].max() == pytest.approx(np.sqrt(1 * 0.0035 / 500), rel=2e-3)
+    assert np.abs(np.diff(rates, axis=0)).max(axis=0) == pytest.approx(
+        [0, 0.01 / 500, 0.0035 / 500]
+    )
+    assert np.degrees(reference.at(11999)[0][1]) < 15
+    assert np.degrees(reference.at(12000)[0]) == pytest.approx([0, 15, 1])
+    assert reference.at(22000)[0] == pytest.approx([0, 0, 0])
+
+
+def test_the_reference_rate_is_the_derivative_of_its_attitude():
+    reference = Reference(load_scenario("slew_15", {"maneuver.goal_deg": [-10, 15, 3]}).maneuver)
+    for time_s in (10200, 10777, 11900, 20300):
+        attitude, rate_b = reference.at(time_s)
+        change = reference.at(time_s + 0.5)[0] - reference.at(time_s - 0.5)[0]
+        assert rate_b == pytest.approx(body_rate(tuple(attitude), tuple(change)), abs=1e-12)
+
+
+def test_waypoints_are_flown_in_order_each_at_its_rate():
+    waypoints = [
+        {"start_s": 100, "goal_deg": [0, 10, 0]},
+        {"start_s": 5000, "goal_deg": [0, -10, 0], "rate_deg_s": [1, 0.02, 1]},
+    ]
+    reference = Reference(load_scenario("slew_15", {"maneuver.waypoints": waypoints}).maneuver)
+    pitch = [np.degrees(reference.at(t)[0][1]) for t in (100, 1600, 5750, 6500, 50000)]
+    assert pitch == pytest.approx([0, 10, 0, -10, -10], abs=1e-9)

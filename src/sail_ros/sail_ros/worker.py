@@ -1,0 +1,139 @@
+"""A node that does one job in lock-step, under the supervisor."""
+
+import time
+import traceback
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rclpy.qos import QoSProfile
+
+from sail_core.errors import InputError, RunError, Status, one_line
+from sail_core.signals import Interrupt
+from sail_core.topics import Topic
+from sail_msgs.msg import Heartbeat
+from sail_ros.connections import Inlet, Outlet
+from sail_ros.node import CONTROL, TICK_S, GraphNode
+from sail_ros.outcome import Outcome
+
+_GRACE_S = 2.0  # after a signal, for the supervisor to end the run in order
+
+
+class Stopped(Exception):
+    """The run is over, for a reason that lies outside this node."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome[1])
+        self.outcome = outcome
+
+
+class Worker(GraphNode):
+    """A node that the supervisor starts and stops. Subclasses give `prepare` and `work`."""
+
+    def __init__(self, arguments: Sequence[str], interrupt: Interrupt) -> None:
+        super().__init__(arguments, interrupt)
+        self.control: Any = None
+        self._heard_s = 0.0
+        self._conditions: list[Callable[[], str]] = []
+        self.ros.create_subscription(Heartbeat, CONTROL, self._on_control, QoSProfile(depth=5))
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Make the connections, and load or compile whatever the work needs."""
+
+    @abstractmethod
+    def work(self) -> Outcome:
+        """Loop. Only a node that can end the run returns; the others leave by `Stopped`."""
+
+    def outlet(self, topic: Topic, *listeners: str) -> Outlet:
+        """Publish a topic. The run waits for the recorder, and for listeners that it has."""
+        expected = [name for name in (*listeners, "recorder") if name in self.members]
+        outlet = Outlet(self.ros, topic, expected)
+        self.require(outlet.missing)
+        return outlet
+
+    def inlet(self, topic: Topic) -> Inlet:
+        """Subscribe to a topic. The run waits for its publisher."""
+        inlet = Inlet(self.ros, topic)
+        self.require(lambda: "" if inlet.connected() else f"a publisher of {inlet.name}")
+        return inlet
+
+    def require(self, missing: Callable[[], str]) -> None:
+        """Hold the start until `missing` has nothing to report."""
+        self._conditions.append(missing)
+
+    def receive(self, inlet: Inlet, patience_s: float | None = None, sender: str = "") -> bytes:
+        """Block for the next message."""
+        self.busy_since, began_s = None, self.clock_s
+        while (data := inlet.wait(TICK_S)) is None:
+            self.check()
+            if patience_s is not None and self.clock_s - began_s > patience_s:
+                raise RunError(
+                    f"{sender} sent nothing on {inlet.name} for {patience_s:g} s, "
+                    f"at {self.step} s of the run"
+                )
+        self.busy_since = self.clock_s
+        return data
+
+    def pause(self, seconds: float) -> None:
+        self.busy_since = None
+        self.check()
+        time.sleep(seconds)
+        self.busy_since = self.clock_s
+
+    def check(self) -> None:
+        """Raise `Stopped` if this node should leave."""
+        control, limits = self.control, self.scenario.graph
+        if control is not None and control.phase == Heartbeat.ENDED:
+            raise Stopped((Status(control.status), control.reason))
+        grace_s = 0.0 if control is None else _GRACE_S
+        if self.interrupt and time.monotonic() - self.interrupt.since > grace_s:
+            raise Stopped(self.interrupted())
+        if control is not None and self.clock_s - self._heard_s > limits.timeout_s:
+            raise Stopped((Status.FAILED, f"supervisor has been silent for {limits.timeout_s:g} s"))
+        if control is None and self.clock_s > limits.startup_timeout_s:
+            raise Stopped((Status.FAILED, "supervisor never appeared"))
+
+    def on_tick(self) -> None:
+        if self.interrupt and not self.beat.status:
+            self.announce(outcome=self.interrupted())
+
+    def live(self) -> Outcome:
+        try:
+            self.announce(Heartbeat.ENDED, self._attempt())
+            # Stay until released: a message may still have to be sent again.
+            while True:
+                self.pause(TICK_S / 5)
+        except Stopped as stopped:
+            self.abandon(stopped.outcome)
+            return stopped.outcome
+
+    def abandon(self, outcome: Outcome) -> None:
+        """Called once the run is over, however far this node has come."""
+
+    def _attempt(self) -> Outcome:
+        try:
+            self.prepare()
+            self.end_in_order_on_signal()
+            self._await_start()
+            return self.work()
+        except Stopped:
+            raise
+        except (InputError, RunError) as error:
+            return Status.FAILED, str(error)
+        except Exception as error:
+            traceback.print_exc()
+            return Status.FAILED, f"{self.name} raised {one_line(error)}"
+
+    def _await_start(self) -> None:
+        while self.control is None or self.control.phase != Heartbeat.RUNNING:
+            self.waiting_for = next(filter(None, (missing() for missing in self._conditions)), "")
+            phase = Heartbeat.STARTING if self.waiting_for else Heartbeat.READY
+            if phase != self.beat.phase:
+                self.announce(phase)
+            self.pause(TICK_S / 4)
+        self.waiting_for = ""
+        self.announce(Heartbeat.RUNNING)
+
+    def _on_control(self, control: Any) -> None:
+        self.control, self._heard_s = control, self.clock_s
