@@ -1,16 +1,16 @@
 # `make run` and `make test` do all of their own set-up, in .venv.
-PYTHON ?= $(firstword $(shell for p in python3.11 python3.12 python3; do \
-  $$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 13))' 2>/dev/null \
+PYTHON ?= $(firstword $(shell for p in python3.11 python3.12 python3.13 python3; do \
+  $$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null \
   && echo $$p; done))
 BIN := .venv/bin
 # The ROS wheels mark their own start-up with this, and another environment must not inherit it.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 # Python sources are used in place. These are compiled or copied.
-BUILT := pyproject.toml packaging/CMakeLists.txt src/sail_msgs/CMakeLists.txt \
-  $(wildcard src/sail_msgs/msg/*.msg src/*/scripts/* launch/*.py)
+BUILT := pyproject.toml constraints.txt packaging/CMakeLists.txt src/sail_msgs/CMakeLists.txt \
+  src/sail_core/sail_core/version.py $(wildcard src/sail_msgs/msg/*.msg src/*/scripts/* launch/*.py)
 
-.PHONY: install run test lint bench docs
+.PHONY: install run test lint bench docs constraints
 
 install: .venv/installed
 
@@ -34,19 +34,24 @@ bench: .venv/installed-dev
 docs: install
 	$(BIN)/python -m sail_core.scenario.reference_page > docs/scenario-keys.md
 
+# Keeps each version that still fits pyproject.toml. UPGRADE=--upgrade takes the newest instead.
+constraints: | $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras $(UPGRADE) \
+	  --no-header --no-annotate pyproject.toml --output-file constraints.txt
+
 $(BIN)/uv:
-	$(if $(PYTHON),,$(error Python 3.11 or 3.12 is needed))
+	$(if $(PYTHON),,$(error Python 3.11, 3.12 or 3.13 is needed))
 	packaging/system-packages g++=g++
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 
 .venv/installed: $(BUILT) | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
-	  --reinstall-package solar-sail-momentum --editable .
+	  --constraint constraints.txt --reinstall-package solar-sail-momentum --editable .
 	$(BIN)/python -m sail_engine.warm_up
 	touch $@
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
-	  --requirement pyproject.toml --extra dev
+	  --constraint constraints.txt --requirement pyproject.toml --extra dev
 	touch $@

@@ -17,11 +17,17 @@ def requested_scenario(
     manager: str | None = None,
     seed: str | None = None,
     without: Sequence[str] = (),
+    *,
+    hardware: str | None = None,
+    plant: str | None = None,
 ) -> Scenario:
     document = scenario_document(source)
+    if hardware:  # first, since a setting beside it wins
+        set_key(document, "hardware", hardware, "")
     apply_settings(document, settings)
-    if manager:
-        set_key(document, "manager", manager, "")
+    for key, name in (("manager", manager), ("plant", plant)):
+        if name:
+            set_key(document, key, name, "")
     if seed:
         set_key(document, "seed", parse_yaml(seed, "seed", lines=False).data, "")
     scenario = resolve(document)

@@ -1,12 +1,8 @@
 """The interface of a momentum manager, and how one is found and run."""
 
-import difflib
-import importlib
-import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,16 +11,12 @@ from numpy.typing import ArrayLike
 
 from sail_core.errors import InputError, RunError, one_line
 from sail_core.messages import Estimate, ManagerStatus, MomentumCommand, SolverStatus
+from sail_core.plugins import PluginKind
 from sail_core.scenario.schema import BUILT_IN_MANAGERS, Scenario
 
-ENTRY_POINT_GROUP = "sail.managers"
+MANAGERS = PluginKind("manager", "sail.managers", "step(estimate)", ("none", "external"))
 
 _ESTIMATE_FIELDS = [field.name for field in fields(Estimate)]
-_SHIPPED = {
-    "mpc": "sail_mpc.mpc:MpcManager",
-    "preview": "sail_mpc.preview:PreviewManager",
-    "baseline": "sail_baseline.thresholds:BaselineManager",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,37 +41,14 @@ class Manager(Protocol):
     def step(self, estimate: Estimate) -> Command: ...
 
 
-def find_manager(name: str) -> Callable[[Scenario], Manager]:
-    """The class behind a shipped name, an entry point or `package.module:Class`."""
-    target = _SHIPPED.get(name, name)
-    if ":" not in target:
-        installed = {e.name.lower(): e.value for e in entry_points(group=ENTRY_POINT_GROUP)}
-        if name not in installed:
-            known = [*BUILT_IN_MANAGERS, *sorted(installed)]
-            near = "".join(f" did you mean {m}?" for m in difflib.get_close_matches(name, known, 1))
-            raise InputError(
-                f"manager: there is no {name!r};{near} "
-                f"choose {', '.join(known)} or package.module:Class"
-            )
-        target = installed[name]
-    module, _, attribute = target.partition(":")
-    if name not in _SHIPPED and str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        found: Callable[[Scenario], Manager] = getattr(importlib.import_module(module), attribute)
-    except Exception as error:
-        raise InputError(f"manager: cannot load {target}: {one_line(error)}") from error
-    if not callable(getattr(found, "step", None)):
-        raise InputError(f"manager: {target} is not a class with a step(estimate) method")
-    return found
-
-
 def check_manager(name: str, *, direct: bool = False) -> None:
     """Refuse a manager that cannot be loaded, before anything starts."""
     if name == "external" and direct:
         raise InputError("manager: external is a ROS node, so the direct engine cannot run it")
     if name not in BUILT_IN_MANAGERS:
-        find_manager(name)
+        MANAGERS.find(name)
+    elif name not in MANAGERS.other_choices:
+        MANAGERS.locate(name)  # ours are known to load, and a launcher need not import a solver
 
 
 def _private_copy(estimate: Estimate) -> Estimate:
@@ -94,7 +63,7 @@ class ManagerHost:
 
     def __init__(self, scenario: Scenario) -> None:
         self._name = scenario.manager
-        build = find_manager(scenario.manager)
+        build: Callable[[Scenario], Manager] = MANAGERS.find(scenario.manager)
         try:
             self._manager = build(scenario.nominal())
         except Exception as error:

@@ -1,15 +1,21 @@
 """The verbs of `sail`, gathered."""
 
+from typing import Annotated
+
 import typer
 
 from sail_bringup.cli import analysing, flying, replaying, studying
 from sail_bringup.cli.options import stop_on_signal
+from sail_core.version import VERSION
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 @app.callback(invoke_without_command=True)
-def sail(context: typer.Context) -> None:
+def sail(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
     """Solar-sail momentum management: fly NASA's Solar Cruiser as a ROS 2 graph, and study it.
 
     \b
@@ -22,6 +28,9 @@ def sail(context: typer.Context) -> None:
     Exit codes: 0 completed, 1 the software failed, 2 bad input, 3 attitude lost,
     4 a replayed manager differs, 130 interrupted.
     """
+    if version:
+        print(f"sail {VERSION}")
+        raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
     elif context.invoked_subcommand not in (
