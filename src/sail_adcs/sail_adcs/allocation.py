@@ -1,14 +1,61 @@
 """Share a body momentum among the wheels (the paper's "Sequential Pseudo-Inverse")."""
 
 from math import copysign
+from typing import Annotated
 
-from sail_core.arrays import Floats, Vector
+from sail_core.arrays import Flags4, Floats, Struct, Vector
+from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
-from sail_models.geometry import wheels_to_body
-from sail_models.rotations import add, dot
+from sail_models.geometry import WheelAxes, wheel_axis, wheel_inverses, wheels_to_body
+from sail_models.vectors import dot, minus, times
 
 RELEASE, LATCH_ALL, LATCH_EACH = range(3)
 _AT_LIMIT = 1.0 - 1e-9
+
+
+class Allocator(Struct):
+    axes: WheelAxes
+    inverses: Annotated[Floats, ("<f8", (16, 4, 3))]
+    max_momentum: float
+    max_torque: float
+    saturation: int
+
+
+def build_allocator(scenario: Scenario) -> Allocator:
+    wheels = scenario.wheels
+    rules = {"latch_all": LATCH_ALL, "latch_each": LATCH_EACH, "release": RELEASE}
+    return Allocator.new(
+        axes=wheels.axes(),
+        inverses=wheel_inverses(wheels),
+        max_momentum=wheels.max_momentum_nms,
+        max_torque=wheels.max_torque_nm,
+        saturation=rules[scenario.adcs.saturation],
+    )
+
+
+@kernel
+def share_out(
+    allocator: Allocator, wanted_b: Vector, momentum: Floats, wheel_ok: Flags4, torque: Floats
+) -> None:
+    """Set each wheel's `torque`, so that together they hold `wanted_b` a second from now.
+
+    The momentum is allocated, not its rate. A wheel at its limit then leaves it as soon as the
+    demand allows, and the share returns to the minimum norm.
+    """
+    working = 0
+    for i in range(4):
+        torque[i] = momentum[i]
+        working |= (wheel_ok[i] != 0) << i
+    axes, inverses, limit = allocator.axes, allocator.inverses, allocator.max_momentum
+    free = usable_wheels(axes, inverses, limit, working, allocator.saturation, momentum)
+    allocate(axes, inverses, limit, free, wanted_b, torque)
+    largest = 0.0
+    for i in range(4):
+        torque[i] -= momentum[i]
+        largest = max(largest, abs(torque[i]))
+    if largest > allocator.max_torque:  # scale all four, to keep the torque's direction
+        for i in range(4):
+            torque[i] *= allocator.max_torque / largest
 
 
 @kernel
@@ -26,7 +73,7 @@ def allocate(
         rest_b = wanted_b
         for i in range(4):
             if not free >> i & 1:
-                rest_b = add(rest_b, (axes[0, i], axes[1, i], axes[2, i]), -momentum[i])
+                rest_b = minus(rest_b, times(momentum[i], wheel_axis(axes, i)))
         worst, largest = -1, limit
         for i in range(4):
             if free >> i & 1:

@@ -2,13 +2,12 @@
 
 from typing import NoReturn
 
-import numpy as np
-
 from sail_adcs.controller import AttitudeController
 from sail_adcs.telemetry import Telemetry
 from sail_core import topics
+from sail_core.arrays import bytes_of
 from sail_core.errors import RunError
-from sail_core.messages import PLANT_STATE
+from sail_core.messages import PlantState
 from sail_ros import wire
 from sail_ros.diagnostics import wheel_margin
 from sail_ros.manager_node import VEHICLE_KEYS
@@ -25,23 +24,23 @@ class AdcsNode(Worker):
         self._measurements = self.outlet(topics.MEASUREMENT, "estimator")
         self._diagnostics = self.outlet(topics.DIAGNOSTICS)
 
-        self._state = np.zeros(1, PLANT_STATE)
         rehearsal = AttitudeController(self.scenario.nominal())
-        rehearsal.step(self._state[0])
-        Telemetry(self.scenario, rehearsal).measure(self._state[0])
+        rehearsal.step(PlantState.new())
+        Telemetry(self.scenario, rehearsal).measure(PlantState.new())
 
     def work(self) -> NoReturn:
         controller = AttitudeController(self.scenario.nominal())
         telemetry = Telemetry(self.scenario, controller)
-        state, its_bytes = self._state[0], self._state.view(np.uint8).data
-        payload = slice(len(wire.HEADER), len(wire.HEADER) + PLANT_STATE.itemsize)
+        state = PlantState.new()
+        its_bytes, command = bytes_of(state), bytes_of(controller.command)
+        payload = slice(len(wire.HEADER), len(wire.HEADER) + len(its_bytes))
         while True:
             data = self.receive(self._states)
             if (stamp := wire.stamp_of(data)[0]) != self.step:
                 raise RunError(f"adcs got a state stamped {stamp} s when {self.step} s was due")
             its_bytes[:] = data[payload]
             controller.step(state)
-            self._commands.send(wire.HEADER + controller.command.tobytes())
+            self._commands.send(wire.HEADER + command)
             if self.schedule.measures(self.step):
                 measurement = telemetry.measure(state)
                 self._measurements.send(wire.encode(measurement))

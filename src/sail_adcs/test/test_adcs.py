@@ -8,7 +8,7 @@ from sail_adcs.allocation import allocate
 from sail_adcs.controller import AttitudeController
 from sail_adcs.telemetry import Telemetry
 from sail_core import Scenario, load_scenario
-from sail_core.messages import PLANT_STATE
+from sail_core.messages import PlantState
 from sail_models.geometry import wheel_inverses
 
 AXES, INVERSES = Scenario().wheels.axes(), wheel_inverses(Scenario().wheels)
@@ -23,10 +23,7 @@ def share(wanted_b, free=15, held=(0, 0, 0, 0)):
 
 
 def state(**values):
-    record = np.zeros(1, PLANT_STATE)
-    for name, value in ({"wheel_ok": 1} | values).items():
-        record[name] = value
-    return record[0]
+    return PlantState.new(**{"wheel_ok": 1} | values)
 
 
 @given(demands, st.integers(0, 15), wheels)
@@ -67,7 +64,7 @@ def test_the_pid_law():
     for time_s in range(11):
         controller.step(state(time_s=time_s, attitude=error, rate_b=rate))
     wanted = 0.25 * error + 112 * rate + 8e-4 * 10 * error
-    assert AXES @ controller.command["wheel_torque"][0] == pytest.approx(wanted)
+    assert AXES @ controller.command.wheel_torque == pytest.approx(wanted)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -83,7 +80,7 @@ def test_the_pid_law():
 def test_when_a_saturated_wheel_is_driven_back(sign, rule, momentum, comes_back):
     controller = AttitudeController(load_scenario("hold_0", {"adcs.saturation": rule}))
     controller.step(state(attitude=(0, -sign * 0.1, 0), wheel_momentum=sign * np.array(momentum)))
-    assert (sign * controller.command["wheel_torque"][0, :2] < -1e-6).any() == comes_back
+    assert (sign * controller.command.wheel_torque[:2] < -1e-6).any() == comes_back
 
 
 def test_the_noise_has_the_stated_sigmas_and_follows_the_seed():

@@ -1,6 +1,8 @@
-"""Names for the array types that the packages pass around."""
+"""Names for the array types that the packages pass around, and records with typed fields."""
 
-from typing import Any, TypeAlias
+import inspect
+from itertools import accumulate
+from typing import Annotated, Any, ClassVar, Self, TypeAlias, cast, get_args, get_origin
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,52 @@ Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 Records: TypeAlias = NDArray[Any]
 """An array with a structured dtype."""
-Record: TypeAlias = Any
-"""One element of such an array."""
 Vector: TypeAlias = tuple[float, float, float]
 """Three numbers inside a kernel, where a tuple costs no allocation."""
+
+Floats2: TypeAlias = Annotated[Floats, ("<f8", 2)]
+Floats3: TypeAlias = Annotated[Floats, ("<f8", 3)]
+Floats4: TypeAlias = Annotated[Floats, ("<f8", 4)]
+Flags2: TypeAlias = Annotated[NDArray[np.uint8], ("u1", 2)]
+Flags4: TypeAlias = Annotated[NDArray[np.uint8], ("u1", 4)]
+"""Ones and zeros, since numba takes no array of `bool` inside a record."""
+
+
+class Struct:
+    """Declares a numpy record whose fields Python, kernels and mypy all read as attributes.
+
+    A field is a `float`, an `int`, a `bool`, another `Struct`, or `Annotated` with a numpy format.
+    A record is passed by reference. A `packed` one has no padding, as on the wire.
+    """
+
+    dtype: ClassVar[np.dtype[Any]]
+
+    def __init_subclass__(cls, packed: bool = False) -> None:
+        kinds = inspect.get_annotations(cls)
+        if hidden := [name for name in kinds if hasattr(np.record, name)]:
+            raise TypeError(f"{cls.__name__}.{hidden[0]} would be hidden by numpy's own attribute")
+        formats = [np.dtype(_format(kind)) for kind in kinds.values()]
+        # numpy's own `align` forgets the alignment of a record inside another.
+        sizes = [f.itemsize + (0 if packed else -f.itemsize % 8) for f in formats]
+        *offsets, size = accumulate(sizes, initial=0)
+        layout: Any = {"names": [*kinds], "formats": formats, "offsets": offsets, "itemsize": size}
+        cls.dtype = np.dtype((np.record, np.dtype(layout)))
+
+    @classmethod
+    def new(cls, **values: Any) -> Self:
+        """A record of zeros, but for these fields."""
+        array = np.zeros(1, cls.dtype)
+        for name, value in values.items():
+            array[name] = value
+        return cast(Self, array[0])
+
+
+def bytes_of(record: Struct) -> memoryview:
+    """A record's own memory: to write here is to change the record."""
+    return np.asarray(record).reshape(1).view(np.uint8).data
+
+
+def _format(kind: Any) -> Any:
+    if get_origin(kind) is Annotated:
+        return get_args(kind)[1]
+    return {float: "<f8", int: "<i8", bool: "?"}.get(kind) or kind.dtype

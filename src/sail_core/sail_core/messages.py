@@ -6,48 +6,51 @@ are numpy records whose bytes are their CDR encoding, so kernels fill them and n
 
 from dataclasses import dataclass, fields
 from enum import IntEnum
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 
-from sail_core.arrays import Flags, Floats
+from sail_core.arrays import Flags, Flags4, Floats, Floats2, Floats3, Floats4, Struct
 
-_STAMP = [("time_s", "<i4"), ("nanosec", "<u4")]
+_Seconds = Annotated[int, "<i4"]
+_Count = Annotated[int, "<u4"]
 
-CLOCK = np.dtype(_STAMP)
-PLANT_STATE = np.dtype(
-    [
-        *_STAMP,
-        ("attitude", "<f8", 3),
-        ("rate_b", "<f8", 3),
-        ("wheel_momentum", "<f8", 4),
-        ("amt_position", "<f8", 2),
-        ("amt_travel", "<f8", 2),
-        ("rcd_duty", "<f8"),
-        ("rcd_on_time", "<f8"),
-        ("rcd_cycles", "<u4"),
-        ("clipped_commands", "<u4"),
-        ("wheel_ok", "u1", 4),
-    ]
-)
-WHEEL_COMMAND = np.dtype(
-    [
-        *_STAMP,
-        ("wheel_torque", "<f8", 4),
-        ("reference_attitude", "<f8", 3),
-        ("pointing_error", "<f8"),
-    ]
-)
-SRP_TRUTH = np.dtype(
-    [
-        *_STAMP,
-        ("force_b", "<f8", 3),
-        ("disturbance_b", "<f8", 3),
-        ("rcd_torque", "<f8"),
-        ("sun_incidence", "<f8"),
-        ("sun_clock", "<f8"),
-    ]
-)
+
+class PlantState(Struct, packed=True):
+    time_s: _Seconds
+    nanosec: _Count
+    attitude: Floats3
+    rate_b: Floats3
+    wheel_momentum: Floats4
+    amt_position: Floats2
+    amt_travel: Floats2
+    rcd_duty: float
+    rcd_on_time: float
+    rcd_cycles: _Count
+    clipped_commands: _Count
+    wheel_ok: Flags4
+
+
+class WheelCommand(Struct, packed=True):
+    time_s: _Seconds
+    nanosec: _Count
+    wheel_torque: Floats4
+    reference_attitude: Floats3
+    pointing_error: float
+
+
+class SrpTruth(Struct, packed=True):
+    time_s: _Seconds
+    nanosec: _Count
+    force_b: Floats3
+    disturbance_b: Floats3
+    rcd_torque: float
+    sun_incidence: float
+    sun_clock: float
+
+
+CLOCK = np.dtype([("time_s", "<i4"), ("nanosec", "<u4")])
+PLANT_STATE, WHEEL_COMMAND, SRP_TRUTH = PlantState.dtype, WheelCommand.dtype, SrpTruth.dtype
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from sail_core.arrays import Floats, Record, Vector
+from sail_core.arrays import Floats, Vector
+from sail_core.messages import PlantState
 from sail_core.scenario.faults import Fault
+from sail_dynamics.amt import Amt
+from sail_dynamics.rcds import Rcds
 from sail_models.compiled import kernel
-from sail_models.rotations import add
+from sail_models.vectors import ZERO, plus, vector
 
 _WHEEL, _AMT, _RCD, _TORQUE = range(4)
+_START, _END, _KIND, _VALUES = range(4)  # columns of the table
 
 
 def fault_table(faults: tuple[Fault, ...]) -> Floats:
@@ -27,22 +31,22 @@ def fault_table(faults: tuple[Fault, ...]) -> Floats:
 
 
 @kernel
-def apply_faults(table: Floats, actuators: Record, state: Record) -> Vector:
+def apply_faults(table: Floats, amt: Amt, rcds: Rcds, state: PlantState) -> Vector:
     """Set what is broken at the state's time, and give the torque that faults add."""
-    state["wheel_ok"][:] = 1
-    actuators["amt_stuck"][:] = 0.0
-    actuators["rcd_stuck"] = 0.0
-    torque_b = 0.0, 0.0, 0.0
+    state.wheel_ok[:] = 1
+    amt.stuck[:] = 0
+    rcds.stuck = False
+    torque_b = ZERO
     for row in range(len(table)):
-        if not table[row, 0] <= state["time_s"] < table[row, 1]:
+        if not table[row, _START] <= state.time_s < table[row, _END]:
             continue
-        kind, value = table[row, 2], table[row, 3]
+        kind, value = table[row, _KIND], table[row, _VALUES]
         if kind == _WHEEL:
-            state["wheel_ok"][int(value)] = 0
+            state.wheel_ok[int(value)] = 0
         elif kind == _AMT:
-            actuators["amt_stuck"][int(value)] = 1.0
+            amt.stuck[int(value)] = 1
         elif kind == _RCD:
-            actuators["rcd_stuck"], actuators["rcd_stuck_at"] = 1.0, value
+            rcds.stuck, rcds.stuck_at = True, value
         else:
-            torque_b = add(torque_b, (value, table[row, 4], table[row, 5]), 1.0)
+            torque_b = plus(torque_b, vector(table[row, _VALUES:]))
     return torque_b

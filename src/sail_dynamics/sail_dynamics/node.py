@@ -2,14 +2,15 @@
 
 from typing import Any
 
-import numpy as np
 from rclpy.qos import QoSProfile
 
 from sail_core import topics
+from sail_core.arrays import bytes_of
 from sail_core.errors import Status
-from sail_core.messages import WHEEL_COMMAND
+from sail_core.messages import WheelCommand
 from sail_core.scenario.schema import TRUTH_SECTIONS
-from sail_dynamics.plant import FLYING, Plant
+from sail_dynamics.judge import FLYING
+from sail_dynamics.plant import Plant
 from sail_msgs.msg import Heartbeat
 from sail_ros import wire
 from sail_ros.driver import Driver
@@ -31,20 +32,20 @@ class PlantNode(Driver):
         self._recorded_s = 0
         self.ros.create_subscription(Heartbeat, RECORDED, self._on_recorded, QoSProfile(depth=1))
 
-        self._wheel_command = np.zeros(1, WHEEL_COMMAND)
         rehearsal = Plant(self.scenario)
-        rehearsal.judge(self._wheel_command[0])
-        rehearsal.advance(self._wheel_command[0])
+        rehearsal.judge(WheelCommand.new())
+        rehearsal.advance(WheelCommand.new())
 
     def work(self) -> Outcome:
         plant, patience_s = Plant(self.scenario), self.patience_s()
-        wheel_command, its_bytes = self._wheel_command[0], self._wheel_command.view(np.uint8).data
-        payload = slice(len(wire.HEADER), len(wire.HEADER) + WHEEL_COMMAND.itemsize)
+        wheel_command = WheelCommand.new()
+        its_bytes, state, truth = map(bytes_of, (wheel_command, plant.state, plant.truth))
+        payload = slice(len(wire.HEADER), len(wire.HEADER) + len(its_bytes))
         while True:
-            self._states.send(wire.HEADER + plant.state.tobytes())
+            self._states.send(wire.HEADER + state)
             self._clock.send(wire.encode_clock(self.step))
             if self.schedule.lights(self.step):
-                self._truths.send(wire.HEADER + plant.truth.tobytes())
+                self._truths.send(wire.HEADER + truth)
 
             its_bytes[:] = self.receive(self._wheel_commands, patience_s, "adcs")[payload]
             if self.schedule.commands(self.step):

@@ -1,73 +1,80 @@
 """The vehicle as it really is, stepped one second at a time."""
 
-from math import copysign, degrees, isfinite, radians
+from math import copysign, isfinite
+from typing import NamedTuple
 
 import numpy as np
 
-from sail_core.arrays import Floats, Record, Records
-from sail_core.errors import RunError, Status
-from sail_core.messages import PLANT_STATE, SRP_TRUTH, MomentumCommand, RunResult
+from sail_core.arrays import Floats, Floats3, Struct
+from sail_core.errors import RunError
+from sail_core.messages import MomentumCommand, PlantState, RunResult, SrpTruth, WheelCommand
 from sail_core.scenario.schema import Scenario
-from sail_dynamics.actuators import ACTUATORS, amt_move, rcd_duty, wheel_after
+from sail_dynamics.amt import Amt, build_amt, drive_axis, position_at, velocity_at
 from sail_dynamics.faults import apply_faults, fault_table
-from sail_models.compiled import kernel
-from sail_models.geometry import MASSES, mass_properties, wheels_to_body
-from sail_models.rigid_bodies import Drive, integrate, rate_of
-from sail_models.rotations import add, dot, store, to_body, vector
-from sail_models.srp import SUNLIGHT, Sunlight, rcd_torque, srp_loads, sun_angles
-
-FLYING, COMPLETED, ATTITUDE_LOST, RUNAWAY, CHATTER = range(5)
-
-_MAX_RATE = 0.5  # rad/s, beyond which steps of a second cannot follow the motion
-_MAX_REVERSALS = 20  # seconds in a row of full wheel torque with alternating sign
-
-_PLANT = np.dtype(
-    [
-        ("masses", MASSES),
-        ("light", SUNLIGHT),
-        ("actuators", ACTUATORS),
-        ("axes", "f8", (3, 4)),
-        ("total_momentum_b", "f8", 3),
-        ("srp_torque_b", "f8", 3),
-        ("fault_torque_b", "f8", 3),
-        ("last_torque", "f8", 4),
-        ("lost_angle", "f8"),
-        ("reversals", "i8"),
-        ("srp_period_s", "i8"),
-        ("duration_s", "i8"),
-        ("truth", SRP_TRUTH),
-        ("state", PLANT_STATE),
-    ],
-    align=True,
+from sail_dynamics.judge import (
+    FLYING,
+    RUNAWAY,
+    Judge,
+    build_judge,
+    run_result,
+    runs_away,
+    verdict_on,
 )
+from sail_dynamics.rcds import Rcds, switch_rcds
+from sail_dynamics.sunlight import HeldSunlight, shine
+from sail_dynamics.wheels import Wheels, build_wheels, turn_wheels
+from sail_models.compiled import kernel
+from sail_models.geometry import Masses, mass_properties, sail_centre, wheels_to_body
+from sail_models.rigid_bodies import Drive, integrate, rate_of
+from sail_models.srp import Sunlight
+from sail_models.vectors import after, minus, plus, store, vector
+
+
+class Vehicle(Struct):
+    masses: Masses
+    wheels: Wheels
+    amt: Amt
+    rcds: Rcds
+    sun: HeldSunlight
+    judge: Judge
+    total_momentum_b: Floats3
+    fault_torque_b: Floats3
+    truth: SrpTruth
+    state: PlantState
+
+
+class World(NamedTuple):
+    """All that the plant's kernels work on."""
+
+    vehicle: Vehicle
+    mesh: Floats
+    faults: Floats
 
 
 class Plant:
-    """`state` and `truth` are arrays of one record, which every step updates in place."""
+    """Every step updates `state` and `truth` in place."""
 
     def __init__(self, scenario: Scenario) -> None:
         real = scenario.plant()
         light = Sunlight(real)
-        self.mesh, self.faults = light.facets, fault_table(scenario.faults)
-        self.data: Records = np.zeros(1, _PLANT)
-        self.state, self.truth = self.data["state"], self.data["truth"]
-        self._actuators = self.data["actuators"]
+        vehicle = Vehicle.new(
+            masses=mass_properties(real.vehicle),
+            wheels=build_wheels(real),
+            amt=build_amt(real),
+            sun=HeldSunlight.new(light=light.constants, period_s=real.srp.period_s),
+            judge=build_judge(real),
+            state=PlantState.new(attitude=np.radians(real.maneuver.initial_deg)),
+        )
+        self.world = World(vehicle, light.facets, fault_table(real.faults))
+        self.state, self.truth = vehicle.state, vehicle.truth
+        self._amt, self._rcds, self._judge = vehicle.amt, vehicle.rcds, vehicle.judge
         self._reach = np.array(real.amt.max_position_m)
-        self._period_s = scenario.manager_period_s
-
-        self.data["masses"], self.data["light"] = mass_properties(real.vehicle), light.constants
-        self.data["axes"] = real.wheels.axes()
-        self.data["lost_angle"] = radians(scenario.metrics.attitude_lost_deg)
-        self.data["srp_period_s"], self.data["duration_s"] = real.srp.period_s, real.duration_s
-        self._actuators["max_momentum"] = real.wheels.max_momentum_nms
-        self._actuators["max_torque"] = real.wheels.max_torque_nm
-        self._actuators["amt_speed"] = real.amt.max_rate_m_s
-        self.state["attitude"] = np.radians(scenario.maneuver.initial_deg)
-        _refresh(self.data, self.mesh, self.faults)
+        self._period_s = real.manager_period_s
+        _refresh(self.world)
 
     @property
     def time_s(self) -> int:
-        return int(self.state["time_s"][0])
+        return int(self.state.time_s)
 
     def command(self, command: MomentumCommand) -> None:
         """Take a manager's command for the coming period, clipped to the hardware."""
@@ -78,129 +85,81 @@ class Plant:
                 f"(amt_position {position.tolist()}, rcd_pulse {pulse})"
             )
         if (np.abs(position) > self._reach).any() or abs(pulse) > self._period_s:
-            self.state["clipped_commands"] += 1
+            self.state.clipped_commands += 1
             position = np.clip(position, -self._reach, self._reach)
             pulse = min(max(pulse, -self._period_s), self._period_s)
-        self._actuators["amt_target"], self._actuators["pulse_left"] = position, pulse
+        self._amt.target, self._rcds.pulse_left = position, pulse
 
     def hold(self) -> None:
         """With no command for the coming period: stop the AMT and leave the RCDs off."""
-        self._actuators["amt_target"] = self.state["amt_position"]
-        self._actuators["pulse_left"] = 0.0
+        self._amt.target, self._rcds.pulse_left = self.state.amt_position, 0.0
 
-    def advance(self, wheel_command: Record) -> int:
+    def advance(self, wheel_command: WheelCommand) -> int:
         """Fly one second. Gives `FLYING`, or why the simulation cannot."""
-        return advance(self.data, self.mesh, self.faults, wheel_command)
+        return advance(self.world, wheel_command)
 
-    def judge(self, wheel_command: Record) -> int:
+    def judge(self, wheel_command: WheelCommand) -> int:
         """`FLYING`, or why the run ends at this state."""
-        return judge(self.data, wheel_command)
+        return verdict_on(self._judge, self.state, wheel_command)
 
     def result(self, verdict: int) -> RunResult:
         """The run's result, for any verdict but `FLYING`."""
-        now, limit = self.time_s, degrees(self.data["lost_angle"][0])
-        blew_up = f"the simulation blew up at {now} s: %s; check the inertias and the ADCS gains"
-        status, reason = {
-            COMPLETED: (Status.COMPLETED, ""),
-            ATTITUDE_LOST: (Status.ATTITUDE_LOST, f"pointing error reached {limit:g}° at {now} s"),
-            RUNAWAY: (Status.FAILED, blew_up % "the motion is too fast for steps of a second"),
-            CHATTER: (Status.FAILED, blew_up % "the attitude loop is unstable at 1 Hz"),
-        }[verdict]
-        return RunResult(now, status, reason)
+        return run_result(self._judge, verdict, self.time_s)
 
 
 @kernel
-def _refresh(data: Records, mesh: Floats, faults: Floats) -> None:
-    """Bring the faults and, when it is due, the sunlight up to the state's time."""
-    plant = data[0]
-    state, truth, light = plant["state"], plant["truth"], plant["light"]
-    fault_torque_b = apply_faults(faults, plant["actuators"], state)
-    store(plant["fault_torque_b"], fault_torque_b)
-    if state["time_s"] % plant["srp_period_s"] == 0:
-        sun_b = to_body(vector(state["attitude"]), vector(light["sun_a"]))
-        force_b, torque_b = srp_loads(light, mesh, sun_b)
-        store(plant["srp_torque_b"], torque_b)
-        truth["time_s"] = state["time_s"]
-        store(truth["force_b"], force_b)
-        store(truth["disturbance_b"], add(torque_b, fault_torque_b, 1.0))
-        truth["rcd_torque"] = rcd_torque(light, sun_b)
-        truth["sun_incidence"], truth["sun_clock"] = sun_angles(sun_b)
+def _refresh(world: World) -> None:
+    """Bring the faults and the sunlight up to the state's time."""
+    vehicle = world.vehicle
+    fault_b = apply_faults(world.faults, vehicle.amt, vehicle.rcds, vehicle.state)
+    store(vehicle.fault_torque_b, fault_b)
+    shine(vehicle.sun, world.mesh, vehicle.state, fault_b, vehicle.truth)
 
 
 @kernel
-def _turn_wheels(plant: Record, torque: Floats) -> None:
-    momentum = plant["state"]["wheel_momentum"]
-    for i in range(4):
-        if plant["state"]["wheel_ok"][i]:
-            momentum[i] = wheel_after(plant["actuators"], momentum[i], torque[i])
-
-
-@kernel
-def advance(data: Records, mesh: Floats, faults: Floats, wheel_command: Record) -> int:
+def advance(world: World, wheel_command: WheelCommand) -> int:
     """Fly one second, in pieces that end where an AMT axis arrives or the RCDs switch off."""
-    plant = data[0]
-    state, truth, masses = plant["state"], plant["truth"], plant["masses"]
-    wheels_b = wheels_to_body(plant["axes"], state["wheel_momentum"])
-    _turn_wheels(plant, wheel_command["wheel_torque"])
-    wheels_after_b = wheels_to_body(plant["axes"], state["wheel_momentum"])
-    wheels_rate_b = add(wheels_after_b, wheels_b, -1.0)
+    vehicle = world.vehicle
+    state, truth, masses = vehicle.state, vehicle.truth, vehicle.masses
+    wheels_b = wheels_to_body(vehicle.wheels.axes, state.wheel_momentum)
+    turn_wheels(vehicle.wheels, state, wheel_command.wheel_torque)
+    wheels_after_b = wheels_to_body(vehicle.wheels.axes, state.wheel_momentum)
+    wheels_rate_b = minus(wheels_after_b, wheels_b)
+    x = drive_axis(vehicle.amt, 0, state.amt_position[0])
+    y = drive_axis(vehicle.amt, 1, state.amt_position[1])
+    duty = switch_rcds(vehicle.rcds, state)
+    disturbance_b = plus(vector(vehicle.sun.torque_b), vector(vehicle.fault_torque_b))
 
-    x, y = state["amt_position"][0], state["amt_position"][1]
-    x_rate, x_stop, x_after = amt_move(plant["actuators"], 0, x)
-    y_rate, y_stop, y_after = amt_move(plant["actuators"], 1, y)
-    duty = rcd_duty(plant["actuators"], state)
-    disturbance_b = add(vector(plant["srp_torque_b"]), vector(plant["fault_torque_b"]), 1.0)
-    rcd_b = 0.0, 0.0, copysign(truth["rcd_torque"], duty)
-
-    attitude, total_b = vector(state["attitude"]), vector(plant["total_momentum_b"])
+    attitude, total_b = vector(state.attitude), vector(vehicle.total_momentum_b)
     now = 0.0
     while now < 1.0:
         until = 1.0
-        for switch in (x_stop, y_stop, abs(duty)):
+        for switch in (x.stop_s, y.stop_s, abs(duty)):
             if now < switch < until:
                 until = switch
+        rcd = copysign(truth.rcd_torque, duty) * (now < abs(duty))
         drive = Drive(
-            (x + x_rate * min(now, x_stop), y + y_rate * min(now, y_stop), masses["offset"]),
-            (x_rate * (now < x_stop), y_rate * (now < y_stop), 0.0),
-            add(wheels_b, wheels_rate_b, now),
+            sail_centre(masses, position_at(x, now), position_at(y, now)),
+            (velocity_at(x, now), velocity_at(y, now), 0.0),
+            after(wheels_b, wheels_rate_b, now),
             wheels_rate_b,
-            vector(truth["force_b"]),
-            add(disturbance_b, rcd_b, 1.0 * (now < abs(duty))),
+            vector(truth.force_b),
+            plus(disturbance_b, (0.0, 0.0, rcd)),
         )
         attitude, total_b = integrate(masses, drive, until - now, attitude, total_b)
         now = until
 
-    r_rate = x_rate * (x_stop > 1.0), y_rate * (y_stop > 1.0), 0.0
-    rate_b = rate_of(masses, total_b, (x_after, y_after, masses["offset"]), r_rate, wheels_after_b)
-    if not (dot(rate_b, rate_b) < _MAX_RATE**2 and isfinite(dot(attitude, attitude))):
+    r, r_rate = sail_centre(masses, x.end, y.end), (velocity_at(x, 1.0), velocity_at(y, 1.0), 0.0)
+    rate_b = rate_of(masses, total_b, r, r_rate, wheels_after_b)
+    if runs_away(attitude, rate_b):
         return RUNAWAY
 
-    state["time_s"] += 1
-    store(state["attitude"], attitude)
-    store(state["rate_b"], rate_b)
-    store(plant["total_momentum_b"], total_b)
-    state["amt_position"][0], state["amt_position"][1] = x_after, y_after
-    state["amt_travel"][0] += abs(x_after - x)
-    state["amt_travel"][1] += abs(y_after - y)
-    _refresh(data, mesh, faults)
+    state.time_s += 1
+    store(state.attitude, attitude)
+    store(state.rate_b, rate_b)
+    store(vehicle.total_momentum_b, total_b)
+    for axis, move in enumerate((x, y)):
+        state.amt_position[axis] = move.end
+        state.amt_travel[axis] += abs(move.end - move.origin)
+    _refresh(world)
     return FLYING
-
-
-@kernel
-def judge(data: Records, wheel_command: Record) -> int:
-    plant, command = data[0], wheel_command
-    full = min(plant["actuators"]["max_torque"], plant["actuators"]["max_momentum"]) / 2
-    reversed_ = False
-    for i in range(4):
-        torque = command["wheel_torque"][i]
-        if not isfinite(torque):
-            return RUNAWAY
-        reversed_ |= torque * plant["last_torque"][i] < -(full**2)
-        plant["last_torque"][i] = torque
-    plant["reversals"] = plant["reversals"] + 1 if reversed_ else 0
-    lost = command["pointing_error"] >= plant["lost_angle"]
-    if plant["reversals"] >= (1 if lost else _MAX_REVERSALS):
-        return CHATTER
-    if lost:
-        return ATTITUDE_LOST
-    return COMPLETED if plant["state"]["time_s"] >= plant["duration_s"] else FLYING

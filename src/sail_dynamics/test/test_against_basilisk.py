@@ -14,7 +14,7 @@ from Basilisk.utilities import SimulationBaseClass, macros, simIncludeRW
 from scipy.spatial.transform import Rotation
 
 from sail_core import load_scenario
-from sail_core.messages import WHEEL_COMMAND, MomentumCommand
+from sail_core.messages import MomentumCommand, WheelCommand
 from sail_dynamics.plant import Plant
 from sail_models.srp import Sunlight
 
@@ -48,7 +48,7 @@ def run_to(simulation, time_s):
 
 
 def assert_same_motion(craft, plant):
-    theirs, ours = craft.scStateOutMsg.read(), plant.state[0]
+    theirs, ours = craft.scStateOutMsg.read(), plant.state
     assert np.linalg.norm(ours["rate_b"]) > 1e-3
     assert theirs.omega_BN_B == pytest.approx(ours["rate_b"], rel=0, abs=1e-13)
     assert theirs.sigma_BN == pytest.approx(mrp(ours["attitude"]), rel=0, abs=1e-11)
@@ -58,7 +58,7 @@ def assert_same_motion(craft, plant):
 def test_facet_srp(attitude_deg):
     shape = {"tangent": "in_plane", "billow_m": [0.15, 0.05, 0.25, 0.1]}
     light, attitude = Sunlight(load_scenario("hold_0", {"sail": shape})), np.radians(attitude_deg)
-    constants = light.constants[0]
+    constants = light.constants
     effector = facetSRPDynamicEffector.FacetSRPDynamicEffector()
     effector.setNumFacets(light.facets.shape[1])
     for facet in light.facets.T:
@@ -89,10 +89,10 @@ def test_moving_mass_with_sunlight_on_the_sail(bus_kg):
         "srp.period_s": 1000,
     }
     scenario = load_scenario("hold_0", keys | {"faults": [KICK]})
-    vehicle, plant, idle = scenario.vehicle, Plant(scenario), np.zeros(1, WHEEL_COMMAND)[0]
+    vehicle, plant, idle = scenario.vehicle, Plant(scenario), WheelCommand.new()
     plant.command(MomentumCommand(0, np.array([0.29, -0.29]), 0.0))
     plant.advance(idle)
-    first, velocity = plant.state[0].copy(), np.array([0.004, -0.0025, 0])
+    first, velocity = plant.state.copy(), np.array([0.004, -0.0025, 0])
 
     craft = hub(
         vehicle.sail_mass_kg,
@@ -107,12 +107,12 @@ def test_moving_mass_with_sunlight_on_the_sail(bus_kg):
     bus.prescribedTranslationInMsg.subscribeTo(motion)
     craft.addStateEffector(bus)
     sunlight = extForceTorque.ExtForceTorque()
-    sunlight.extForce_B = plant.truth["force_b"][0].tolist()
+    sunlight.extForce_B = plant.truth["force_b"].tolist()
     sunlight.extTorquePntB_B = Sunlight(scenario).loads(np.zeros(3))[1].tolist()
     craft.addDynamicEffector(sunlight)
 
     def place_bus():
-        r = np.append(plant.state["amt_position"][0], vehicle.sail_offset_m)
+        r = np.append(plant.state["amt_position"], vehicle.sail_offset_m)
         payload = messaging.PrescribedTranslationMsgPayload(
             r_PM_M=list(-r), rPrime_PM_M=list(-velocity)
         )
@@ -136,10 +136,10 @@ def test_wheels_under_the_same_torques():
     scenario = load_scenario(
         "hold_0", {"srp.scale": 0, "vehicle.sail_offset_m": 0, "faults": [KICK]}
     )
-    vehicle, plant, command = scenario.vehicle, Plant(scenario), np.zeros(1, WHEEL_COMMAND)
-    plant.advance(command[0])
+    vehicle, plant, command = scenario.vehicle, Plant(scenario), WheelCommand.new()
+    plant.advance(command)
     inertia = np.diag(np.add(vehicle.sail_inertia_kg_m2, vehicle.bus_inertia_kg_m2))
-    craft = hub(111.0, inertia, plant.state["attitude"][0], plant.state["rate_b"][0])
+    craft = hub(111.0, inertia, plant.state["attitude"], plant.state["rate_b"])
     factory, wheels, spin_inertia = (
         simIncludeRW.rwFactory(),
         reactionWheelStateEffector.ReactionWheelStateEffector(),
@@ -155,10 +155,10 @@ def test_wheels_under_the_same_torques():
     run_to(simulation, 0)
     for time_s, torque in enumerate(np.random.default_rng(1).normal(0.002, 0.01, (150, 4)), 1):
         command["wheel_torque"] = torque
-        plant.advance(command[0])
+        plant.advance(command)
         motors.write(messaging.ArrayMotorTorqueMsgPayload(motorTorque=torque.tolist()))
         run_to(simulation, time_s)
     assert_same_motion(craft, plant)
     wheels.UpdateState(macros.sec2nano(150))
     speeds = np.array(wheels.rwSpeedOutMsg.read().wheelSpeeds[:4])
-    assert spin_inertia * speeds == pytest.approx(plant.state["wheel_momentum"][0], abs=1e-10)
+    assert spin_inertia * speeds == pytest.approx(plant.state["wheel_momentum"], abs=1e-10)

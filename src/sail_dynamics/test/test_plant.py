@@ -4,18 +4,18 @@ from scipy.spatial.transform import Rotation
 
 from sail_core import load_scenario
 from sail_core.errors import RunError
-from sail_core.messages import WHEEL_COMMAND, MomentumCommand
-from sail_dynamics.plant import FLYING, Plant
+from sail_core.messages import MomentumCommand, WheelCommand
+from sail_dynamics.judge import FLYING
+from sail_dynamics.plant import Plant
 
 
 def fly(plant, seconds, torque=(0, 0, 0, 0)):
-    command = np.zeros(1, WHEEL_COMMAND)
-    command["wheel_torque"] = torque
+    command = WheelCommand.new(wheel_torque=torque)
     states = []
     for _ in range(seconds):
-        assert plant.advance(command[0]) == FLYING
+        assert plant.advance(command) == FLYING
         states.append(plant.state.copy())
-    return np.concatenate(states)
+    return np.array(states)
 
 
 def command(plant, position, pulse=0.0):
@@ -96,7 +96,7 @@ def test_sunlight_is_evaluated_every_20_s():
     plant, forces = Plant(load_scenario("hold_0")), []
     for _ in range(60):
         fly(plant, 1)
-        forces.append(plant.truth["force_b"][0, 0])
+        forces.append(plant.truth.force_b[0])
     assert (np.flatnonzero(np.diff(forces)) + 2).tolist() == [20, 40, 60]
 
 

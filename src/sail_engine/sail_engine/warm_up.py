@@ -1,7 +1,5 @@
 """Compile and cache every kernel, so that the first real run starts at once."""
 
-import numpy as np
-
 from sail_adcs.controller import AttitudeController
 from sail_core.scenario.load import load_scenario
 from sail_dynamics.plant import Plant
@@ -14,9 +12,9 @@ def warm_up() -> None:
         summarise(scenario)
     # The nodes call these from Python, where the direct engine inlines them.
     plant, controller = Plant(scenario), AttitudeController(scenario)
-    controller.step(np.array(plant.state)[0])
-    plant.judge(np.array(controller.command)[0])
-    plant.advance(np.array(controller.command)[0])
+    controller.step(plant.state)
+    plant.judge(controller.command)
+    plant.advance(controller.command)
 
 
 if __name__ == "__main__":

@@ -25,9 +25,9 @@ def one_period(scenario, start_s, point):
     attitude, rate_b = model.reference.at(start_s)
     axes, data, pid, state = (
         scenario.wheels.axes(),
-        plant.data[0],
-        controller.data[0],
-        plant.state[0],
+        plant.world.vehicle,
+        controller.adcs.loop,
+        plant.state,
     )
     state["time_s"], state["attitude"], state["rate_b"] = (
         start_s,
@@ -36,13 +36,13 @@ def one_period(scenario, start_s, point):
     )
     state["wheel_momentum"], state["amt_position"] = np.linalg.pinv(axes) @ point[6:9], point[15:17]
     spin = inertia_times(data["masses"], (*point[15:17], 0.47), tuple(state["rate_b"]))
-    data["total_momentum_b"], data["srp_torque_b"] = spin + point[6:9], point[12:15]
+    data["total_momentum_b"], data.sun.torque_b = spin + point[6:9], point[12:15]
     data["truth"]["rcd_torque"] = point[17]
     plant.command(MomentumCommand(start_s, point[15:17], 100.0))
     pid["last_error"], pid["error_integral"] = -point[:3], point[9:12]
     for _ in range(100):
         controller.step(state)
-        plant.advance(controller.command[0])
+        plant.advance(controller.command)
     controller.step(state)
     attitude, rate_b = model.reference.at(start_s + 100)
     errors = state["attitude"] - attitude, state["rate_b"] - rate_b
@@ -70,7 +70,7 @@ def test_one_period(start_s, pieces, tolerance):
     """
     scenario = load_scenario("slew_15", KEYS)
     point = np.array([0] * 6 + [0.3, -0.5, 0.2] + [0] * 3 + [0, 0, 0, -0.1, 0.05, 6e-5])
-    force_b = Plant(scenario).truth["force_b"][0]
+    force_b = Plant(scenario).truth.force_b
     model, about = LinearModel(scenario), (start_s, point[6:9], point[15:17], force_b)
     # The model is about the reference, so choose the torque that keeps the plant on it.
     rates = model.continuous(*about)[3:6]

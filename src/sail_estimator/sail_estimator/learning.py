@@ -42,7 +42,7 @@ class LearningFilter(DisturbanceFilter):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._scenario, self._light = scenario, Sunlight(scenario)
-        self._thrust = float(self._light.constants["pressure"][0] * self._light.facets[0].sum())
+        self._thrust = float(self._light.constants.pressure * self._light.facets[0].sum())
         sigma = np.empty(PARAMETERS)
         sigma[TORQUE] = (
             self._thrust * np.transpose([_IN_PLANE_ARMS, _IN_PLANE_ARMS, _ROLL_ARMS]).ravel()
@@ -60,8 +60,8 @@ class LearningFilter(DisturbanceFilter):
         amt_start = self.last.amt_position if self.last else np.zeros(2)
         linear.scale_inertia(model[INERTIA])
         after, effects = fly_period(
-            linear.masses[0],
-            light.constants[0],
+            linear.masses,
+            light.constants,
             light.facets,
             linear.reference.legs,
             linear.gains,
@@ -108,7 +108,7 @@ class LearningFilter(DisturbanceFilter):
     def disturbance(self, time_s: int) -> tuple[Floats, Floats]:
         light, mean = self._light, self.filter.mean
         sun_b = light.sun_b(self.model.reference.at(time_s)[0] + mean[ATTITUDE])
-        torque_b = learnt_loads(light.constants[0], light.facets, mean[STATES:], sun_b)[1]
+        torque_b = learnt_loads(light.constants, light.facets, mean[STATES:], sun_b)[1]
         roots = self.filter.root[:, STATES:][:, TORQUE].reshape(len(mean), -1, 3)
         return np.array(torque_b), np.linalg.norm(terms(sun_b) @ roots, axis=0)
 

@@ -9,9 +9,9 @@ from math import copysign
 
 import numpy as np
 
-from sail_core.arrays import Floats, Record
+from sail_core.arrays import Floats
 from sail_models.compiled import kernel
-from sail_models.geometry import inertia_times
+from sail_models.geometry import Masses, inertia_times
 from sail_models.learnt_model import (
     FORCE,
     INERTIA,
@@ -22,23 +22,25 @@ from sail_models.learnt_model import (
     nominal_force,
     terms,
 )
-from sail_models.linear_model import DISTURBANCE, STATES
-from sail_models.pid import pid_demand
+from sail_models.linear_model import ATTITUDE, DISTURBANCE, INTEGRAL, MOMENTUM, RATE, STATES
+from sail_models.pid import Gains, pid_demand
 from sail_models.reference import reference_at
 from sail_models.rigid_bodies import Drive, integrate, rate_of
-from sail_models.rotations import add, cross, store, to_body, vector
+from sail_models.rotations import to_body
+from sail_models.srp import Light
+from sail_models.vectors import ZERO, cross, minus, plus, store, times, vector
 
 _INERTIA, _FORCE, _DISTURBANCE = INERTIA.start, FORCE.start, DISTURBANCE.start
 
 
 @kernel
 def fly_period(
-    masses: Record,
-    light: Record,
+    masses: Masses,
+    light: Light,
     mesh: Floats,
     legs: Floats,
-    gains: Floats,
-    times: tuple[int, int, int],
+    gains: Gains,
+    clock: tuple[int, int, int],
     amt: Floats,
     rcd_pulse: float,
     state: Floats,
@@ -47,34 +49,33 @@ def fly_period(
     """The 12 error states at the period's end, and for each second how the torque on the body
     depends on each of the model's parameters.
 
-    `times` are the start, the period and the SRP's period. The rows of `amt` are its first
+    `clock` are the start, the period and the SRP's period. The rows of `amt` are its first
     position, its last and its speed.
     """
-    start_s, period_s, srp_period_s = times
-    zero, lever = (0.0, 0.0, 0.0), masses["lever"]
+    start_s, period_s, srp_period_s = clock
     reference, reference_rate = reference_at(legs, float(start_s))
-    error, rate_error = vector(state[0:3]), vector(state[3:6])
-    wheels_b, integral = vector(state[6:9]), vector(state[9:12])
-    attitude, rate_b = add(reference, error, 1.0), add(reference_rate, rate_error, 1.0)
-    r = amt[0, 0], amt[0, 1], masses["offset"]
-    total_b = add(inertia_times(masses, r, rate_b), wheels_b, 1.0)
+    error, rate_error = vector(state[ATTITUDE]), vector(state[RATE])
+    wheels_b, integral = vector(state[MOMENTUM]), vector(state[INTEGRAL])
+    attitude, rate_b = plus(reference, error), plus(reference_rate, rate_error)
+    r = amt[0, 0], amt[0, 1], masses.offset
+    total_b = plus(inertia_times(masses, r, rate_b), wheels_b)
 
     effects = np.zeros((period_s, 3, PARAMETERS))
-    nominal_b, force_b, torque_b, rcd, shapes = zero, zero, zero, 0.0, np.zeros(TERMS)
+    nominal_b, force_b, torque_b, rcd, shapes = ZERO, ZERO, ZERO, 0.0, np.zeros(TERMS)
     for k in range(period_s):
         if k == 0 or (start_s + k) % srp_period_s == 0:
-            sun_b = to_body(attitude, vector(light["sun_a"]))
+            sun_b = to_body(attitude, vector(light.sun_a))
             force_b, torque_b, rcd = learnt_loads(light, mesh, model, sun_b)
             shapes, nominal_b = terms(sun_b), nominal_force(model, force_b)
         x_left, y_left = amt[1, 0] - r[0], amt[1, 1] - r[1]
         r_rate = _towards(x_left, amt[2, 0]), _towards(y_left, amt[2, 1]), 0.0
         rcd_b = 0.0, 0.0, copysign(rcd * min(max(abs(rcd_pulse) - k, 0.0), 1.0), rcd_pulse)
         demand_b = pid_demand(gains, error, rate_error, integral)
-        drive = Drive(r, r_rate, wheels_b, demand_b, force_b, add(torque_b, rcd_b, 1.0))
+        drive = Drive(r, r_rate, wheels_b, demand_b, force_b, plus(torque_b, rcd_b))
         attitude, total_b = integrate(masses, drive, 1.0, attitude, total_b)
 
-        arm = add(zero, add(r, r_rate, 0.5), lever)
-        r, wheels_b = add(r, r_rate, 1.0), add(wheels_b, demand_b, 1.0)
+        arm = times(masses.lever, plus(r, times(0.5, r_rate)))
+        r, wheels_b = plus(r, r_rate), plus(wheels_b, demand_b)
         still_moving = (
             r_rate[0] * (abs(x_left) > amt[2, 0] * (1 + 1e-9)),
             r_rate[1] * (abs(y_left) > amt[2, 1] * (1 + 1e-9)),
@@ -82,15 +83,15 @@ def fly_period(
         )
         last_rate_b, rate_b = rate_b, rate_of(masses, total_b, r, still_moving, wheels_b)
         reference, reference_rate = reference_at(legs, float(start_s + k + 1))
-        last_error, error = error, add(attitude, reference, -1.0)
-        rate_error = add(rate_b, reference_rate, -1.0)
-        integral = add(integral, add(last_error, error, 1.0), 0.5)
+        last_error, error = error, minus(attitude, reference)
+        rate_error = minus(rate_b, reference_rate)
+        integral = plus(integral, times(0.5, plus(last_error, error)))
 
         effect = effects[k]
         for axis in range(3):
             for term in range(TERMS):
                 effect[axis, 3 * term + axis] = shapes[term]
-            spun_up = masses["own_inertia"][axis] * (rate_b[axis] - last_rate_b[axis])
+            spun_up = masses.own_inertia[axis] * (rate_b[axis] - last_rate_b[axis])
             effect[axis, _INERTIA + axis] = -spun_up / (1.0 + model[_INERTIA + axis])
         store(effect[:, _FORCE], cross(arm, (nominal_b[2], 0.0, 0.0)))
         store(effect[:, _FORCE + 1], cross(arm, (0.0, nominal_b[2], 0.0)))

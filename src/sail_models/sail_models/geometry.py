@@ -1,66 +1,81 @@
 """Mass properties and wheel geometry (the paper's "Attitude Dynamics" and "Assembly Geometry")."""
 
 from functools import lru_cache
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from sail_core.arrays import Flags, Floats, Record, Records, Vector
+from sail_core.arrays import Flags, Floats, Floats3, Struct, Vector
 from sail_core.scenario.vehicle import Vehicle, Wheels
 from sail_models.compiled import kernel
-from sail_models.rotations import add, cross
+from sail_models.vectors import ZERO, cross, dot, each, minus, plus, times, vector
 
-MASSES = np.dtype(
-    [
-        ("own_inertia", "f8", 3),  # kg·m², bus and sail, each about its own centre
-        ("reduced_mass", "f8"),  # kg
-        ("lever", "f8"),  # the sail's centre from the common one, as a part of r
-        ("offset", "f8"),  # m, r along b3
-    ]
-)
+WheelAxes: TypeAlias = Annotated[Floats, ("<f8", (3, 4))]
 
 
-def mass_properties(vehicle: Vehicle) -> Records:
-    """One `MASSES` record."""
+class Masses(Struct):
+    own_inertia: Floats3
+    """kg·m², bus and sail, each about its own centre."""
+    reduced_mass: float
+    lever: float
+    """The sail's centre from the common one, as a part of r."""
+    offset: float
+    """m, r along b3."""
+
+
+def mass_properties(vehicle: Vehicle) -> Masses:
     bus, sail = vehicle.bus_mass_kg, vehicle.sail_mass_kg
     own = np.add(vehicle.bus_inertia_kg_m2, vehicle.sail_inertia_kg_m2) * vehicle.inertia_scale
-    reduced, lever = bus * sail / (bus + sail), bus / (bus + sail)
-    return np.array([(own, reduced, lever, vehicle.sail_offset_m)], MASSES)
+    return Masses.new(
+        own_inertia=own,
+        reduced_mass=bus * sail / (bus + sail),
+        lever=bus / (bus + sail),
+        offset=vehicle.sail_offset_m,
+    )
 
 
-def balancing_position(masses: Record, force_b: Floats, torque_b: Floats) -> Floats:
+def balancing_position(masses: Masses, force_b: Floats, torque_b: Floats) -> Floats:
     """The AMT position at which the sail's force gives `torque_b` in yaw and pitch."""
-    f1, f2, f3 = masses["lever"] * force_b
-    offset = masses["offset"]
+    f1, f2, f3 = masses.lever * force_b
+    offset = masses.offset
     position: Floats = np.array([offset * f1 - torque_b[1], offset * f2 + torque_b[0]]) / f3
     return position
 
 
 @kernel
-def inertia_times(masses: Record, r: Vector, v: Vector) -> Vector:
-    """J·v about the common centre of mass, with the sail's centre at r from the bus."""
-    own = masses["own_inertia"]
-    rigid = own[0] * v[0], own[1] * v[1], own[2] * v[2]
-    return add(rigid, cross(r, cross(r, v)), -masses["reduced_mass"])
+def sail_centre(masses: Masses, along_b1: float, along_b2: float) -> Vector:
+    """r, the sail's centre from the bus's, for a position of the AMT."""
+    return along_b1, along_b2, masses.offset
 
 
 @kernel
-def inertia_solve(masses: Record, r: Vector, v: Vector) -> Vector:
+def inertia_times(masses: Masses, r: Vector, v: Vector) -> Vector:
+    """J·v about the common centre of mass."""
+    rigid = each(vector(masses.own_inertia), v)
+    return minus(rigid, times(masses.reduced_mass, cross(r, cross(r, v))))
+
+
+@kernel
+def inertia_solve(masses: Masses, r: Vector, v: Vector) -> Vector:
     """J⁻¹·v. J is a diagonal matrix less μ·r·rᵀ, so Sherman and Morrison's formula inverts it."""
-    own, mu = masses["own_inertia"], masses["reduced_mass"]
-    shift = mu * (r[0] * r[0] + r[1] * r[1] + r[2] * r[2])
-    d1, d2, d3 = 1.0 / (own[0] + shift), 1.0 / (own[1] + shift), 1.0 / (own[2] + shift)
-    p = d1 * r[0], d2 * r[1], d3 * r[2]
-    gain = mu * (p[0] * v[0] + p[1] * v[1] + p[2] * v[2])
-    gain /= 1.0 - mu * (p[0] * r[0] + p[1] * r[1] + p[2] * r[2])
-    return add((d1 * v[0], d2 * v[1], d3 * v[2]), p, gain)
+    own, mu = masses.own_inertia, masses.reduced_mass
+    shift = mu * dot(r, r)
+    inverse = 1.0 / (own[0] + shift), 1.0 / (own[1] + shift), 1.0 / (own[2] + shift)
+    p = each(inverse, r)
+    return plus(each(inverse, v), times(mu * dot(p, v) / (1.0 - mu * dot(p, r)), p))
+
+
+@kernel
+def wheel_axis(axes: Floats, wheel: int) -> Vector:
+    return axes[0, wheel], axes[1, wheel], axes[2, wheel]
 
 
 @kernel
 def wheels_to_body(axes: Floats, values: Floats) -> Vector:
     """M34·values."""
-    total = 0.0, 0.0, 0.0
+    total = ZERO
     for i in range(4):
-        total = add(total, (axes[0, i], axes[1, i], axes[2, i]), values[i])
+        total = plus(total, times(values[i], wheel_axis(axes, i)))
     return total
 
 

@@ -6,10 +6,10 @@ uses them to foresee the torque along a slew. All are zero for the nominal vehic
 
 import numpy as np
 
-from sail_core.arrays import Floats, Record, Vector
+from sail_core.arrays import Floats, Vector
 from sail_models.compiled import kernel
-from sail_models.rotations import add
-from sail_models.srp import rcd_torque, srp_loads
+from sail_models.srp import Light, rcd_torque, srp_loads
+from sail_models.vectors import plus, times, vector
 
 PARAMETERS = 29
 TERMS = 7
@@ -39,12 +39,12 @@ def terms(sun_b: Vector) -> Floats:
 
 @kernel
 def learnt_loads(
-    light: Record, mesh: Floats, model: Floats, sun_b: Vector
+    light: Light, mesh: Floats, model: Floats, sun_b: Vector
 ) -> tuple[Vector, Vector, float]:
     """Force, disturbance torque and RCD torque: the nominal sail's, corrected by `model`."""
     force_b, torque_b = srp_loads(light, mesh, sun_b)
     for k, term in enumerate(terms(sun_b)):
-        torque_b = add(torque_b, (model[3 * k], model[3 * k + 1], model[3 * k + 2]), term)
+        torque_b = plus(torque_b, times(term, vector(model[3 * k :])))
     x, y, z = force_b
     force_b = (
         x * (1.0 + model[_IN_PLANE]) + z * model[_TILT],

@@ -10,18 +10,21 @@ from math import cos, sin
 import numpy as np
 from scipy.linalg import expm
 
-from sail_core.arrays import Flags, Floats, Record, Vector
+from sail_core.arrays import Flags, Floats, Vector
 from sail_core.messages import Estimate, Measurement
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
-from sail_models.geometry import inertia_solve, inertia_times, mass_properties
+from sail_models.geometry import Masses, inertia_solve, inertia_times, mass_properties, sail_centre
+from sail_models.pid import Gains, pid_gains
 from sail_models.reference import Reference, reference_at
-from sail_models.rotations import add, cross, euler_rate, store, vector
+from sail_models.rotations import euler_rate
+from sail_models.vectors import cross, minus, plus, store, times, vector
 
 STATES, INPUTS = 12, 7
 ATTITUDE, RATE, MOMENTUM, INTEGRAL = (slice(i, i + 3) for i in (0, 3, 6, 9))
 DISTURBANCE, AMT, RCD, CONSTANT = slice(12, 15), slice(15, 17), 17, 18
 """Columns of the inputs in [A B]."""
+_ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL, _DISTURBANCE, _AMT = 0, 3, 6, 9, 12, 15  # where each begins
 
 
 class LinearModel:
@@ -31,9 +34,8 @@ class LinearModel:
         self.reference = Reference(scenario.maneuver)
         self.period_s = float(scenario.manager_period_s)
         self.masses = mass_properties(scenario.vehicle)
-        self._inertia = self.masses["own_inertia"][0].copy()
-        adcs = scenario.adcs
-        self.gains = np.array([adcs.kp_nm_rad, adcs.kd_nms_rad, adcs.ki_nm_rad_s])
+        self._inertia = self.masses.own_inertia.copy()
+        self.gains = pid_gains(scenario.adcs)
         # Units in which the states are of one size, so that the exponential needs few squarings.
         inertia = self._inertia
         self.units = np.ones(STATES + INPUTS)
@@ -44,7 +46,7 @@ class LinearModel:
         self._rescale = self.units[:STATES, None] / self.units
 
     def scale_inertia(self, relative_error: Floats) -> None:
-        self.masses["own_inertia"] = self._inertia * np.maximum(1.0 + relative_error, 0.1)
+        self.masses.own_inertia = self._inertia * np.maximum(1.0 + relative_error, 0.1)
 
     def repeats(self, starts: Floats) -> Flags:
         """Which of these consecutive periods have the reference of the one before, as in a hold."""
@@ -62,7 +64,7 @@ class LinearModel:
     ) -> Floats:
         """ẋ = [A B]·(x, inputs) in the period that begins at `start_s`."""
         path = _mean_path(self.reference.legs, float(start_s), self.period_s)
-        return _jacobian(self.masses[0], self.gains, path, momentum_b, amt_position, force_b)
+        return _jacobian(self.masses, self.gains, path, momentum_b, amt_position, force_b)
 
     def discrete(
         self, start_s: float, momentum_b: Floats, amt_position: Floats, force_b: Floats
@@ -88,8 +90,8 @@ class LinearModel:
 def _mean_path(legs: Floats, start_s: float, period_s: float) -> tuple[Vector, Vector, Vector]:
     """The reference's attitude and rate at mid-period, and its mean acceleration."""
     attitude, rate = reference_at(legs, start_s + period_s / 2)
-    change = add(reference_at(legs, start_s + period_s)[1], reference_at(legs, start_s)[1], -1.0)
-    return attitude, rate, add((0.0, 0.0, 0.0), change, 1.0 / period_s)
+    change = minus(reference_at(legs, start_s + period_s)[1], reference_at(legs, start_s)[1])
+    return attitude, rate, times(1.0 / period_s, change)
 
 
 @kernel
@@ -102,49 +104,75 @@ def _repeats(legs: Floats, starts: Floats, period_s: float) -> Floats:
 
 @kernel
 def _jacobian(
-    masses: Record,
-    gains: Floats,
+    masses: Masses,
+    gains: Gains,
     path: tuple[Vector, Vector, Vector],
     momentum_b: Floats,
     amt_position: Floats,
     force_b: Floats,
 ) -> Floats:
-    attitude, rate, acceleration = path
-    r, force = (amt_position[0], amt_position[1], masses["offset"]), vector(force_b)
-    mu, lever, zero = masses["reduced_mass"], masses["lever"], (0.0, 0.0, 0.0)
-    spin = inertia_times(masses, r, rate)
-    total = add(spin, vector(momentum_b), 1.0)
+    attitude, rate, _ = path
+    r = sail_centre(masses, amt_position[0], amt_position[1])
     out = np.zeros((STATES, STATES + INPUTS))
-    torque = np.zeros((STATES + INPUTS, 3))  # on the body, for a unit of each column
-
-    constant = add(cross(spin, rate), cross(r, force), lever)
+    torque = _torques(masses, path, vector(momentum_b), amt_position, vector(force_b))
     for i in range(3):
-        unit = 1.0 * (i == 0), 1.0 * (i == 1), 1.0 * (i == 2)
-        store(out[0:3, 3 + i], euler_rate(attitude, unit))
-        out[9 + i, i] = 1.0
-        gyroscopic = add(cross(total, unit), cross(rate, inertia_times(masses, r, unit)), -1.0)
-        store(torque[3 + i], gyroscopic)
-        store(torque[6 + i], cross(unit, rate))
-        torque[12 + i, i] = 1.0
-        for term, column in enumerate((i, 3 + i, 9 + i)):
-            out[6 + i, column] = gains[term, i]
-            torque[column, i] -= gains[term, i]
-        if i < 2:  # the AMT shifts the force's arm, and changes the inertia
-            on_rate = add(cross(unit, cross(r, rate)), cross(r, cross(unit, rate)), 1.0)
-            on_acceleration = add(
-                cross(unit, cross(r, acceleration)), cross(r, cross(unit, acceleration)), 1.0
-            )
-            shift = add(zero, add(on_acceleration, cross(rate, on_rate), 1.0), mu)
-            shift = add(shift, cross(unit, force), lever)
-            store(torque[15 + i], shift)
-            constant = add(constant, shift, -amt_position[i])
-    torque[RCD, 2] = 1.0
-    store(torque[CONSTANT], add(constant, inertia_times(masses, r, acceleration), -1.0))
+        store(out[ATTITUDE, _RATE + i], euler_rate(attitude, _unit(i)))
+        out[_INTEGRAL + i, _ATTITUDE + i] = 1.0
+        for first, gain in (
+            (_ATTITUDE, gains.kp[i]),
+            (_RATE, gains.kd[i]),
+            (_INTEGRAL, gains.ki[i]),
+        ):
+            out[_MOMENTUM + i, first + i] = gain
+            torque[first + i, i] -= gain
     for column in range(STATES + INPUTS):
-        store(out[3:6, column], inertia_solve(masses, r, vector(torque[column])))
+        store(out[RATE, column], inertia_solve(masses, r, vector(torque[column])))
 
     _, pitch_rate, roll_rate = euler_rate(attitude, rate)
     c2, s2 = cos(attitude[1]), sin(attitude[1])
-    store(out[0:3, 0], (pitch_rate * s2 / c2, -roll_rate * c2, pitch_rate / c2))
-    store(out[0:3, 1], (roll_rate / c2, 0.0, roll_rate * s2 / c2))
+    store(out[ATTITUDE, _ATTITUDE], (pitch_rate * s2 / c2, -roll_rate * c2, pitch_rate / c2))
+    store(out[ATTITUDE, _ATTITUDE + 1], (roll_rate / c2, 0.0, roll_rate * s2 / c2))
     return out
+
+
+@kernel
+def _torques(
+    masses: Masses,
+    path: tuple[Vector, Vector, Vector],
+    momentum_b: Vector,
+    amt_position: Floats,
+    force_b: Vector,
+) -> Floats:
+    """The torque on the body for a unit of each state and input, without the controller's."""
+    _, rate, acceleration = path
+    r = sail_centre(masses, amt_position[0], amt_position[1])
+    spin = inertia_times(masses, r, rate)
+    torque = np.zeros((STATES + INPUTS, 3))
+    constant = plus(cross(spin, rate), times(masses.lever, cross(r, force_b)))
+    for i in range(3):
+        unit = _unit(i)
+        turned = cross(plus(spin, momentum_b), unit)
+        store(torque[_RATE + i], minus(turned, cross(rate, inertia_times(masses, r, unit))))
+        store(torque[_MOMENTUM + i], cross(unit, rate))
+        torque[_DISTURBANCE + i, i] = 1.0
+        if i < 2:  # the AMT changes the inertia, and shifts the force's arm
+            inertial = plus(_shifted(r, unit, acceleration), cross(rate, _shifted(r, unit, rate)))
+            shift = plus(
+                times(masses.reduced_mass, inertial), times(masses.lever, cross(unit, force_b))
+            )
+            store(torque[_AMT + i], shift)
+            constant = minus(constant, times(amt_position[i], shift))
+    torque[RCD, 2] = 1.0
+    store(torque[CONSTANT], minus(constant, inertia_times(masses, r, acceleration)))
+    return torque
+
+
+@kernel
+def _shifted(r: Vector, step: Vector, v: Vector) -> Vector:
+    """How r × (r × v) changes as r takes a step."""
+    return plus(cross(step, cross(r, v)), cross(r, cross(step, v)))
+
+
+@kernel
+def _unit(axis: int) -> Vector:
+    return 1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)

@@ -7,10 +7,11 @@ rate then jumps as it must.
 
 from typing import NamedTuple
 
-from sail_core.arrays import Record, Vector
+from sail_core.arrays import Vector
 from sail_models.compiled import kernel
-from sail_models.geometry import inertia_solve
-from sail_models.rotations import add, cross, euler_rate
+from sail_models.geometry import Masses, inertia_solve
+from sail_models.rotations import euler_rate
+from sail_models.vectors import after, cross, minus, plus, times
 
 
 class Drive(NamedTuple):
@@ -28,34 +29,34 @@ class Drive(NamedTuple):
 
 
 @kernel
-def rate_of(masses: Record, total_b: Vector, r: Vector, r_rate: Vector, wheels_b: Vector) -> Vector:
+def rate_of(masses: Masses, total_b: Vector, r: Vector, r_rate: Vector, wheels_b: Vector) -> Vector:
     """The body rate that goes with a total angular momentum."""
-    rigid = add(add(total_b, wheels_b, -1.0), cross(r, r_rate), -masses["reduced_mass"])
+    rigid = minus(minus(total_b, wheels_b), times(masses.reduced_mass, cross(r, r_rate)))
     return inertia_solve(masses, r, rigid)
 
 
 @kernel
 def _slopes(
-    masses: Record, drive: Drive, time_s: float, attitude: Vector, total_b: Vector
+    masses: Masses, drive: Drive, time_s: float, attitude: Vector, total_b: Vector
 ) -> tuple[Vector, Vector]:
-    r = add(drive.r, drive.r_rate, time_s)
-    wheels_b = add(drive.wheels_b, drive.wheels_rate_b, time_s)
+    r = after(drive.r, drive.r_rate, time_s)
+    wheels_b = after(drive.wheels_b, drive.wheels_rate_b, time_s)
     rate_b = rate_of(masses, total_b, r, drive.r_rate, wheels_b)
-    torque_b = add(drive.torque_b, cross(r, drive.force_b), masses["lever"])
-    return euler_rate(attitude, rate_b), add(torque_b, cross(rate_b, total_b), -1.0)
+    torque_b = plus(drive.torque_b, times(masses.lever, cross(r, drive.force_b)))
+    return euler_rate(attitude, rate_b), minus(torque_b, cross(rate_b, total_b))
 
 
 @kernel
 def integrate(
-    masses: Record, drive: Drive, span_s: float, attitude: Vector, total_b: Vector
+    masses: Masses, drive: Drive, span_s: float, attitude: Vector, total_b: Vector
 ) -> tuple[Vector, Vector]:
     """One classical Runge-Kutta step of the attitude and the total angular momentum."""
     half = span_s / 2
     a1, h1 = _slopes(masses, drive, 0.0, attitude, total_b)
-    a2, h2 = _slopes(masses, drive, half, add(attitude, a1, half), add(total_b, h1, half))
-    a3, h3 = _slopes(masses, drive, half, add(attitude, a2, half), add(total_b, h2, half))
-    a4, h4 = _slopes(masses, drive, span_s, add(attitude, a3, span_s), add(total_b, h3, span_s))
+    a2, h2 = _slopes(masses, drive, half, after(attitude, a1, half), after(total_b, h1, half))
+    a3, h3 = _slopes(masses, drive, half, after(attitude, a2, half), after(total_b, h2, half))
+    a4, h4 = _slopes(masses, drive, span_s, after(attitude, a3, span_s), after(total_b, h3, span_s))
     return (
-        add(attitude, add(add(a1, a4, 1.0), add(a2, a3, 1.0), 2.0), span_s / 6),
-        add(total_b, add(add(h1, h4, 1.0), add(h2, h3, 1.0), 2.0), span_s / 6),
+        after(attitude, plus(plus(a1, a4), times(2.0, plus(a2, a3))), span_s / 6),
+        after(total_b, plus(plus(h1, h4), times(2.0, plus(h2, h3))), span_s / 6),
     )

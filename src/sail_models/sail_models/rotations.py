@@ -1,35 +1,10 @@
-"""Vectors and 3-2-1 Euler angles (the paper's "Notation"), for use inside kernels."""
+"""3-2-1 Euler angles (the paper's "Notation"), for use inside kernels."""
 
 from math import asin, cos, sin, sqrt
 
-from sail_core.arrays import Floats, Vector
+from sail_core.arrays import Vector
 from sail_models.compiled import kernel
-
-
-@kernel
-def vector(values: Floats) -> Vector:
-    return values[0], values[1], values[2]
-
-
-@kernel
-def store(target: Floats, v: Vector) -> None:
-    target[0], target[1], target[2] = v
-
-
-@kernel
-def add(u: Vector, v: Vector, scale: float) -> Vector:
-    """u + scale·v."""
-    return u[0] + scale * v[0], u[1] + scale * v[1], u[2] + scale * v[2]
-
-
-@kernel
-def dot(u: Vector, v: Vector) -> float:
-    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
-
-
-@kernel
-def cross(u: Vector, v: Vector) -> Vector:
-    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
+from sail_models.vectors import cross, dot, minus, plus, times
 
 
 @kernel
@@ -76,5 +51,5 @@ def angle_between(first: Vector, second: Vector) -> float:
     """The angle of the one rotation that takes one attitude to the other."""
     w1, v1 = _quaternion(first)
     w2, v2 = _quaternion(second)
-    axis = add(add(cross(v2, v1), v2, w1), v1, -w2)
+    axis = minus(plus(cross(v2, v1), times(w1, v2)), times(w2, v1))
     return 2.0 * asin(min(1.0, sqrt(dot(axis, axis))))

@@ -11,9 +11,8 @@ from sail_core.scenario.vehicle import Sail
 _QUADRANTS = ((1, 1, 0, 1), (-1, 1, 2, 1), (-1, -1, 2, 3), (1, -1, 0, 3))
 
 
-@lru_cache(maxsize=2)
-def facets(sail: Sail) -> Floats:
-    """A column for each facet: area (m²), sunward unit normal (3), centroid (3, m)."""
+def triangles(sail: Sail) -> Floats:
+    """The three corners (m) of each facet."""
     n, length = sail.segments, sail.boom_length_m
     cells = [(i, j) for i in range(n) for j in range(n - i)]
     corners = [((i, j), (i + 1, j), (i, j + 1)) for i, j in cells]
@@ -26,8 +25,13 @@ def facets(sail: Sail) -> Floats:
     for billow, (sign_x, sign_y, boom_x, boom_y) in zip(sail.billow_m, _QUADRANTS, strict=True):
         height = billow * bulge + (tips[boom_x] * u + tips[boom_y] * v) / length
         quadrants.append(np.stack([sign_x * u, sign_y * v, height], axis=-1))
-    vertices = np.concatenate(quadrants)
+    return np.concatenate(quadrants)
 
+
+@lru_cache(maxsize=2)
+def facets(sail: Sail) -> Floats:
+    """A column for each facet: area (m²), sunward unit normal (3), centroid (3, m)."""
+    vertices = triangles(sail)
     normal = np.cross(vertices[:, 1] - vertices[:, 0], vertices[:, 2] - vertices[:, 0])
     twice_area = np.linalg.norm(normal, axis=1)
     normal *= (-np.sign(normal[:, 2]) / twice_area)[:, None]

@@ -7,23 +7,27 @@ from math import acos, atan2, cos, radians, sin, sqrt
 
 import numpy as np
 
-from sail_core.arrays import Floats, Record, Records, Vector
+from sail_core.arrays import Floats, Floats3, Struct, Vector
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.rotations import to_body
 from sail_models.sail_shape import facets
 
-SUNLIGHT = np.dtype(
-    [
-        ("sun_a", "f8", 3),
-        ("pressure", "f8"),  # N/m²
-        ("specular", "f8"),  # r·s
-        ("diffuse", "f8"),  # scattering and emission along the normal, C
-        ("chord", "f8"),  # 1 for the chord, 0 for the true tangent
-        ("rcd_head_on", "f8"),  # N·m, with the Sun along the normal
-    ]
-)
 _LANES = 64
+
+
+class Light(Struct):
+    sun_a: Floats3
+    pressure: float
+    """N/m²."""
+    specular: float
+    """r·s."""
+    diffuse: float
+    """Scattering and emission along the normal, C."""
+    chord: bool
+    """Whether the tangential force lies along the chord, or else in the facet."""
+    rcd_head_on: float
+    """N·m, with the Sun along the normal."""
 
 
 class Sunlight:
@@ -36,17 +40,16 @@ class Sunlight:
         front, back = optics.front_emissivity, optics.back_emissivity
         emission = front * optics.front_non_lambertian - back * optics.back_non_lambertian
         self.facets = facets(scenario.sail)
-        self.constants: Records = np.zeros(1, SUNLIGHT)
-        self.constants[0] = (
-            (-sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence)),
-            srp.pressure_n_m2 * srp.scale,
-            r * s,
-            optics.front_non_lambertian * (1 - s) * r + (1 - r) * emission / (front + back),
-            scenario.sail.tangent == "chord",
-            srp.scale * scenario.rcd.torque_nm / cos(radians(scenario.rcd.reference_sia_deg)) ** 2,
+        self._sun_a = -sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence)
+        rcd = scenario.rcd
+        self.constants = Light.new(
+            sun_a=self._sun_a,
+            pressure=srp.pressure_n_m2 * srp.scale,
+            specular=r * s,
+            diffuse=optics.front_non_lambertian * (1 - s) * r + (1 - r) * emission / (front + back),
+            chord=scenario.sail.tangent == "chord",
+            rcd_head_on=srp.scale * rcd.torque_nm / cos(radians(rcd.reference_sia_deg)) ** 2,
         )
-        self._light = self.constants[0]
-        self._sun_a = tuple(self._light["sun_a"].tolist())
 
     def sun_b(self, attitude: Floats) -> Vector:
         """The unit vector to the Sun, in the body frame."""
@@ -58,12 +61,12 @@ class Sunlight:
 
     def loads_from(self, sun_b: Vector) -> tuple[Floats, Floats]:
         """The same, for a given direction of the Sun."""
-        force, torque = srp_loads(self._light, self.facets, sun_b)
+        force, torque = srp_loads(self.constants, self.facets, sun_b)
         return np.array(force), np.array(torque)
 
     def rcd_torque(self, attitude: Floats) -> float:
         """The roll torque while the RCDs are on (N·m)."""
-        return rcd_torque(self._light, self.sun_b(attitude))
+        return rcd_torque(self.constants, self.sun_b(attitude))
 
 
 @kernel
@@ -73,15 +76,15 @@ def sun_angles(sun_b: Vector) -> tuple[float, float]:
 
 
 @kernel
-def rcd_torque(light: Record, sun_b: Vector) -> float:
-    return float(light["rcd_head_on"] * max(0.0, -sun_b[2]) ** 2)
+def rcd_torque(light: Light, sun_b: Vector) -> float:
+    return float(light.rcd_head_on * max(0.0, -sun_b[2]) ** 2)
 
 
 @kernel
-def srp_loads(light: Record, mesh: Floats, sun_b: Vector) -> tuple[Vector, Vector]:
+def srp_loads(light: Light, mesh: Floats, sun_b: Vector) -> tuple[Vector, Vector]:
     """Sum the facets' forces and torques. A facet lit from behind counts for nothing."""
     sx, sy, sz = sun_b
-    specular, diffuse, chord = light["specular"], light["diffuse"], light["chord"] != 0.0
+    specular, diffuse, chord = light.specular, light.diffuse, light.chord
     # Fixed lanes of partial sums let the loop vectorise without reordering any addition.
     sums = np.zeros(6 * _LANES)
     for first in range(0, mesh.shape[1], _LANES):
@@ -106,5 +109,5 @@ def srp_loads(light: Record, mesh: Floats, sun_b: Vector) -> tuple[Vector, Vecto
     total = np.zeros(6)
     for row in range(6):
         for i in range(_LANES):
-            total[row] -= light["pressure"] * sums[row * _LANES + i]
+            total[row] -= light.pressure * sums[row * _LANES + i]
     return (total[0], total[1], total[2]), (total[3], total[4], total[5])

@@ -17,7 +17,7 @@ _ROLL_FRACTION = 0.2  # of a wheel's capacity
 def unload(scenario: Scenario, estimate: Estimate, disturbance_b: Floats, why: str) -> Command:
     """Cancel the disturbance, and drain the wheels over a few periods. Needs no solver."""
     period_s, here = scenario.manager_period_s, estimate.amt_position
-    masses = mass_properties(scenario.vehicle)[0]
+    masses = mass_properties(scenario.vehicle)
     torque_b = -disturbance_b - estimate.momentum_b / (_UNLOAD_PERIODS * period_s)
     force_b = estimate.srp_force_b
     wanted = balancing_position(masses, force_b, torque_b) if force_b[2] > 0.0 else here

@@ -33,7 +33,7 @@ class Forecaster:
     def loads(self, attitude: Floats, model: Floats) -> tuple[Floats, Floats, float]:
         light = self._light
         force_b, torque_b, rcd = learnt_loads(
-            light.constants[0], light.facets, model, light.sun_b(attitude)
+            light.constants, light.facets, model, light.sun_b(attitude)
         )
         return np.array(force_b), np.array(torque_b), rcd
 
@@ -54,7 +54,7 @@ class Forecaster:
             step[:, RCD] *= rcd
         steps = steps[np.cumsum(fresh) - 1]
         lit = force_b[2] > 0.0
-        balance = balancing_position(linear.masses[0], force_b, -torque_b) if lit else amt_position
+        balance = balancing_position(linear.masses, force_b, -torque_b) if lit else amt_position
         parts = slice(STATES), AMT, RCD, CONSTANT
         transition, amt, duty, drift = (np.ascontiguousarray(steps[:, :, part]) for part in parts)
         return Forecast(transition, amt, duty, drift, balance)

@@ -11,7 +11,7 @@ from sail_core.arrays import Flags, Floats
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
-from sail_models.linear_model import STATES
+from sail_models.linear_model import MOMENTUM, STATES
 from sail_mpc.forecast import RAMP, Forecast
 from sail_mpc.linear_program import Indices, LinearProgram, Optimum
 
@@ -150,7 +150,7 @@ def _respond(
     x, moved = np.zeros((STATES, size)), np.zeros((2, size))
     x[:, 0], moved[:, 0] = state, position
     momentum = np.empty((edges[-1] + 1, 3, size))
-    momentum[0] = x[6:9]
+    momentum[0] = x[MOMENTUM]
     for block in range(len(edges) - 1):
         part, first = 1.0 / (edges[block + 1] - edges[block]), 1 + 3 * block
         for j in range(edges[block], edges[block + 1]):
@@ -162,5 +162,5 @@ def _respond(
             for row in range(STATES):
                 x[row, 0] += drift[j, row]
                 x[row, first + 2] += part * rcd[j, row]
-            momentum[j + 1] = x[6:9]
+            momentum[j + 1] = x[MOMENTUM]
     return momentum

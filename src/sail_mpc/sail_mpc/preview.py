@@ -103,7 +103,7 @@ class PreviewManager:
         if self._is_busy(np.array([estimate.time_s]))[0] and not self._burning:
             return Burn()
         # The body's own share counts too, or a roll slew would pass for a need to unload.
-        roll = estimate.momentum_b[2] + linear.masses["own_inertia"][0, 2] * estimate.rate_b[2]
+        roll = estimate.momentum_b[2] + linear.masses.own_inertia[2] * estimate.rate_b[2]
         sign = self._burning
         if (
             not sign

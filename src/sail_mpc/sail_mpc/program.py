@@ -13,11 +13,22 @@ from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.geometry import WheelShare
-from sail_models.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
+from sail_models.linear_model import (
+    AMT,
+    CONSTANT,
+    DISTURBANCE,
+    INTEGRAL,
+    MOMENTUM,
+    RCD,
+    STATES,
+    LinearModel,
+)
 
 WHEELS = slice(6, 10)
 """Rows of a prediction. Before them: attitude and rate errors. After them: the integral."""
 OTHER_STATES = [0, 1, 2, 3, 4, 5, 10, 11, 12]
+_ROWS, _FIRST_WHEEL, _FIRST_INTEGRAL = 13, WHEELS.start, WHEELS.stop
+_MOMENTUM, _INTEGRAL = MOMENTUM.start, INTEGRAL.start
 _AMT, _DISTURBANCE = AMT.start, DISTURBANCE.start
 
 
@@ -70,8 +81,8 @@ class Formulation:
             self._wheels.matrix(estimate.wheel_ok),
             estimate.wheel_momentum,
         )
-        target = np.zeros(13)
-        target[10:] = estimate.error_integral
+        target = np.zeros(_ROWS)
+        target[_FIRST_INTEGRAL:] = estimate.error_integral
         if self._keys.momentum_reference == "estimate":
             target[WHEELS] = estimate.wheel_momentum
         cost = _cost(
@@ -115,18 +126,18 @@ def _predict(
                     after[1 + 3 * earlier + axis] += step[_AMT + axis] * scales[axis]
             after[3 + 3 * j] += step[RCD] * scales[2]
 
-    out = np.zeros((horizon + 1, 13, 1 + size))
+    out = np.zeros((horizon + 1, _ROWS, 1 + size))
     for j in range(horizon + 1):
         for column in range(1 + 3 * j):
-            for row in range(6):
+            for row in range(_MOMENTUM):
                 out[j, row, column] = x[j, row, column]
             for k in range(3):
-                out[j, 10 + k, column] = x[j, 9 + k, column]
-                change = x[j, 6 + k, column] - x[0, 6 + k, column]
+                out[j, _FIRST_INTEGRAL + k, column] = x[j, _INTEGRAL + k, column]
+                change = x[j, _MOMENTUM + k, column] - x[0, _MOMENTUM + k, column]
                 for wheel in range(4):
-                    out[j, 6 + wheel, column] += share[wheel, k] * change
+                    out[j, _FIRST_WHEEL + wheel, column] += share[wheel, k] * change
         for wheel in range(4):
-            out[j, 6 + wheel, 0] += wheel_momentum[wheel]
+            out[j, _FIRST_WHEEL + wheel, 0] += wheel_momentum[wheel]
     return out[:, :, 0].copy(), out[:, :, 1:].copy()
 
 
@@ -143,7 +154,7 @@ def _cost(
     size = 3 * horizon
     hessian, gradient, constant = np.zeros((size + 4, size + 4)), np.zeros(size + 4), 0.0
     for j in range(horizon + 1):
-        for row in range(13):
+        for row in range(_ROWS):
             weight, response = weights[j, row], forced[j, row]
             constant += weight * errors[j, row] ** 2
             for a in range(3 * j):

@@ -88,7 +88,7 @@ def _srp_maps() -> Figure:
 
 
 def _rcd_profile() -> Figure:
-    light = Sunlight(Scenario()).constants[0]
+    light = Sunlight(Scenario()).constants
     figure = Figure(figsize=(WIDTH_IN, 2.2), layout="constrained")
     axes = figure.subplots()
     axes.plot(

@@ -1,0 +1,70 @@
+"""When a run is over: flown out, lost, or past what the simulation can follow."""
+
+from math import degrees, isfinite, radians
+
+from sail_core.arrays import Floats4, Struct, Vector
+from sail_core.errors import Status
+from sail_core.messages import PlantState, RunResult, WheelCommand
+from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.rotations import angle_between
+from sail_models.vectors import dot, vector
+
+FLYING, COMPLETED, ATTITUDE_LOST, RUNAWAY, CHATTER = range(5)
+
+_MAX_RATE = 0.5  # rad/s, beyond which steps of a second cannot follow the motion
+_MAX_REVERSALS = 20  # seconds in a row of full wheel torque with alternating sign
+
+
+class Judge(Struct):
+    lost_angle: float
+    duration_s: int
+    full_torque: float
+    last_torque: Floats4
+    reversals: int
+
+
+def build_judge(real: Scenario) -> Judge:
+    return Judge.new(
+        lost_angle=radians(real.metrics.attitude_lost_deg),
+        duration_s=real.duration_s,
+        full_torque=min(real.wheels.max_torque_nm, real.wheels.max_momentum_nms) / 2,
+    )
+
+
+def run_result(judge: Judge, verdict: int, time_s: int) -> RunResult:
+    """For any verdict but `FLYING`."""
+    limit = degrees(judge.lost_angle)
+    blew_up = f"the simulation blew up at {time_s} s: %s; check the inertias and the ADCS gains"
+    status, reason = {
+        COMPLETED: (Status.COMPLETED, ""),
+        ATTITUDE_LOST: (Status.ATTITUDE_LOST, f"pointing error reached {limit:g}° at {time_s} s"),
+        RUNAWAY: (Status.FAILED, blew_up % "the motion is too fast for steps of a second"),
+        CHATTER: (Status.FAILED, blew_up % "the attitude loop is unstable at 1 Hz"),
+    }[verdict]
+    return RunResult(time_s, status, reason)
+
+
+@kernel
+def runs_away(attitude: Vector, rate_b: Vector) -> bool:
+    return not (dot(rate_b, rate_b) < _MAX_RATE**2 and isfinite(dot(attitude, attitude)))
+
+
+@kernel
+def verdict_on(judge: Judge, state: PlantState, command: WheelCommand) -> int:
+    """`FLYING`, or why the run ends here. The true attitude counts, whatever the ADCS believes."""
+    reversed_ = False
+    for i in range(4):
+        torque = command.wheel_torque[i]
+        if not isfinite(torque):
+            return RUNAWAY
+        reversed_ |= torque * judge.last_torque[i] < -(judge.full_torque**2)
+        judge.last_torque[i] = torque
+    judge.reversals = judge.reversals + 1 if reversed_ else 0
+    error = angle_between(vector(state.attitude), vector(command.reference_attitude))
+    lost = error >= judge.lost_angle
+    if judge.reversals >= (1 if lost else _MAX_REVERSALS):
+        return CHATTER
+    if lost:
+        return ATTITUDE_LOST
+    return COMPLETED if state.time_s >= judge.duration_s else FLYING
