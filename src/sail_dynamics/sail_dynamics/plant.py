@@ -21,11 +21,11 @@ from sail_dynamics.judge import (
     verdict_on,
 )
 from sail_dynamics.rcds import Rcds, switch_rcds
+from sail_dynamics.rigid_bodies import Drive, integrate, rate_of
 from sail_dynamics.sunlight import HeldSunlight, shine
 from sail_dynamics.wheels import Wheels, build_wheels, turn_wheels
 from sail_models.compiled import kernel
 from sail_models.geometry import Masses, mass_properties, sail_centre, wheels_to_body
-from sail_models.rigid_bodies import Drive, integrate, rate_of
 from sail_models.srp import Sunlight
 from sail_models.vectors import after, minus, plus, store, vector
 

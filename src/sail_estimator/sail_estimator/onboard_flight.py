@@ -9,26 +9,24 @@ from math import copysign
 
 import numpy as np
 
-from sail_core.arrays import Floats
+from sail_core.arrays import Floats, Vector
 from sail_models.compiled import kernel
-from sail_models.geometry import Masses, inertia_times
+from sail_models.geometry import Masses, inertia_solve, inertia_times
 from sail_models.learnt_model import (
     FORCE,
     INERTIA,
     PARAMETERS,
     RCD,
     TERMS,
-    learnt_loads,
-    nominal_force,
+    corrected,
     terms,
 )
 from sail_models.linear_model import ATTITUDE, DISTURBANCE, INTEGRAL, MOMENTUM, RATE, STATES
 from sail_models.pid import Gains, pid_demand
 from sail_models.reference import reference_at
-from sail_models.rigid_bodies import Drive, integrate, rate_of
-from sail_models.rotations import to_body
-from sail_models.srp import Light
-from sail_models.vectors import ZERO, cross, minus, plus, store, times, vector
+from sail_models.rotations import euler_rate, to_body
+from sail_models.srp import Light, rcd_torque, srp_loads
+from sail_models.vectors import ZERO, after, cross, minus, plus, store, times, vector
 
 _INERTIA, _FORCE, _DISTURBANCE = INERTIA.start, FORCE.start, DISTURBANCE.start
 
@@ -65,23 +63,30 @@ def fly_period(
     for k in range(period_s):
         if k == 0 or (start_s + k) % srp_period_s == 0:
             sun_b = to_body(attitude, vector(light.sun_a))
-            force_b, torque_b, rcd = learnt_loads(light, mesh, model, sun_b)
-            shapes, nominal_b = terms(sun_b), nominal_force(model, force_b)
+            nominal_b, torque_b = srp_loads(light, mesh, sun_b)
+            rcd, shapes = rcd_torque(light, sun_b), terms(sun_b)
+            force_b, torque_b, rcd = corrected(model, sun_b, nominal_b, torque_b, rcd)
         x_left, y_left = amt[1, 0] - r[0], amt[1, 1] - r[1]
         r_rate = _towards(x_left, amt[2, 0]), _towards(y_left, amt[2, 1]), 0.0
         rcd_b = 0.0, 0.0, copysign(rcd * min(max(abs(rcd_pulse) - k, 0.0), 1.0), rcd_pulse)
         demand_b = pid_demand(gains, error, rate_error, integral)
-        drive = Drive(r, r_rate, wheels_b, demand_b, force_b, plus(torque_b, rcd_b))
-        attitude, total_b = integrate(masses, drive, 1.0, attitude, total_b)
+        # The midpoint rule.
+        middle, wheels_middle_b = after(r, r_rate, 0.5), after(wheels_b, demand_b, 0.5)
+        arm = times(masses.lever, middle)
+        outside_b = plus(plus(torque_b, rcd_b), cross(arm, force_b))
+        total_middle_b = after(total_b, minus(outside_b, cross(rate_b, total_b)), 0.5)
+        mean_rate_b = _rate(masses, total_middle_b, middle, r_rate, wheels_middle_b)
+        halfway = after(attitude, euler_rate(attitude, rate_b), 0.5)
+        attitude = plus(attitude, euler_rate(halfway, mean_rate_b))
+        total_b = plus(total_b, minus(outside_b, cross(mean_rate_b, total_middle_b)))
 
-        arm = times(masses.lever, plus(r, times(0.5, r_rate)))
         r, wheels_b = plus(r, r_rate), plus(wheels_b, demand_b)
         still_moving = (
             r_rate[0] * (abs(x_left) > amt[2, 0] * (1 + 1e-9)),
             r_rate[1] * (abs(y_left) > amt[2, 1] * (1 + 1e-9)),
             0.0,
         )
-        last_rate_b, rate_b = rate_b, rate_of(masses, total_b, r, still_moving, wheels_b)
+        last_rate_b, rate_b = rate_b, _rate(masses, total_b, r, still_moving, wheels_b)
         reference, reference_rate = reference_at(legs, float(start_s + k + 1))
         last_error, error = error, minus(attitude, reference)
         rate_error = minus(rate_b, reference_rate)
@@ -99,10 +104,16 @@ def fly_period(
         store(effect[:, _FORCE + 3], cross(arm, (nominal_b[0], nominal_b[1], 0.0)))
         effect[2, RCD] = rcd_b[2] / (1.0 + model[RCD])
 
-    after = np.empty(STATES)
+    final = np.empty(STATES)
     for i, part in enumerate((error, rate_error, wheels_b, integral)):
-        store(after[3 * i :], part)
-    return after, effects
+        store(final[3 * i :], part)
+    return final, effects
+
+
+@kernel
+def _rate(masses: Masses, total_b: Vector, r: Vector, r_rate: Vector, wheels_b: Vector) -> Vector:
+    moving_b = plus(wheels_b, times(masses.reduced_mass, cross(r, r_rate)))
+    return inertia_solve(masses, r, minus(total_b, moving_b))
 
 
 @kernel

@@ -43,6 +43,14 @@ def learnt_loads(
 ) -> tuple[Vector, Vector, float]:
     """Force, disturbance torque and RCD torque: the nominal sail's, corrected by `model`."""
     force_b, torque_b = srp_loads(light, mesh, sun_b)
+    return corrected(model, sun_b, force_b, torque_b, rcd_torque(light, sun_b))
+
+
+@kernel
+def corrected(
+    model: Floats, sun_b: Vector, force_b: Vector, torque_b: Vector, rcd: float
+) -> tuple[Vector, Vector, float]:
+    """The same, from the nominal sail's loads."""
     for k, term in enumerate(terms(sun_b)):
         torque_b = plus(torque_b, times(term, vector(model[3 * k :])))
     x, y, z = force_b
@@ -51,12 +59,4 @@ def learnt_loads(
         y * (1.0 + model[_IN_PLANE]) + z * model[_TILT + 1],
         z * (1.0 + model[_NORMAL]),
     )
-    return force_b, torque_b, rcd_torque(light, sun_b) * (1.0 + model[RCD])
-
-
-@kernel
-def nominal_force(model: Floats, force_b: Vector) -> Vector:
-    """Undo the correction of the force."""
-    z = force_b[2] / (1.0 + model[_NORMAL])
-    x, y = force_b[0] - z * model[_TILT], force_b[1] - z * model[_TILT + 1]
-    return x / (1.0 + model[_IN_PLANE]), y / (1.0 + model[_IN_PLANE]), z
+    return force_b, torque_b, rcd * (1.0 + model[RCD])
