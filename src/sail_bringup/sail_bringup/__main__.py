@@ -6,10 +6,12 @@ from typing import NoReturn
 
 from sail_core.errors import EXIT_BAD_INPUT, EXIT_FAILED, EXIT_INTERRUPTED, InputError, RunError
 from sail_core.signals import Interrupt, leave, use_one_blas_thread
+from sail_core.streams import guard_streams
 
 
 def main() -> NoReturn:
     interrupt = Interrupt()
+    guard_streams()
     use_one_blas_thread()
     import typer
 

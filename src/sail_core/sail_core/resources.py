@@ -21,7 +21,11 @@ def _find(in_checkout: str, in_share: str) -> Path:
     parents = Path(__file__).resolve().parents
     if len(parents) > 3 and (parents[3] / "src/sail_msgs/package.xml").is_file():
         return parents[3] / in_checkout
-    prefixes = [*parents[3:5], *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
+    prefixes = [
+        parents[1],
+        *parents[3:5],
+        *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep),
+    ]
     for prefix in filter(None, [*prefixes, sys.prefix]):
         if (found := Path(str(prefix), "share", in_share)).is_dir():
             return found

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
+_HAS_MASKS = hasattr(signal, "pthread_sigmask")  # Windows has none
+
 
 class Interrupt:
     """Takes over both signals. `name` and `since` tell of the first that came."""
@@ -17,7 +19,8 @@ class Interrupt:
         self._action: Callable[[], object] | None = None
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._note)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, (signal.SIGINT, signal.SIGTERM))
+        if _HAS_MASKS:
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, (signal.SIGINT, signal.SIGTERM))
 
     def __bool__(self) -> bool:
         return bool(self.name)
@@ -38,11 +41,20 @@ class Interrupt:
 @contextmanager
 def signals_held(*numbers: int) -> Iterator[None]:
     """Hold signals back. Threads and processes started meanwhile inherit that."""
+    if not _HAS_MASKS:
+        yield
+        return
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, numbers)
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def outlast_the_terminal() -> None:
+    """Go on to the end if the terminal is closed, as under nohup. Child processes inherit that."""
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
 
 
 def leave(code: int) -> NoReturn:

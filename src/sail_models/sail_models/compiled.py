@@ -1,15 +1,25 @@
 """Compile hot loops with numba, and cache them safely."""
 
 import hashlib
-from collections.abc import Callable
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from enum import Enum
+from functools import cache
 from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_stamps: dict[str, str] = {}
+_LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "scipy"}
+_PLAIN = bool | int | float | complex | str | bytes | slice | range | Enum | np.dtype | None
 
 
 def kernel(function: F) -> F:
@@ -17,25 +27,100 @@ def kernel(function: F) -> F:
 
     Arithmetic is strict IEEE (no fast-math), so a kernel gives the same bits when it is called
     from Python and when it is inlined into another kernel. Both engines rely on that.
-
-    numba drops a cache entry only when the function's own file changes, although the entry holds
-    the code of all that it calls. The entry's name therefore carries a hash of those files too.
-    Import kernels by name (`from module import kernel_name`) so that the hash can find them.
     """
-    function.__qualname__ += "_" + _stamp(function)
-    return cast(F, numba.njit(cache=True, error_model="numpy")(function))
+    _file_hash(function.__code__.co_filename)  # now, as imported: it may be edited before the call
+    compiled = numba.njit(error_model="numpy")(function)
+    if store := _cache_of(function):
+        compiled._cache = store
+    return cast(F, compiled)
 
 
-def _stamp(function: Callable[..., Any]) -> str:
-    module = function.__module__
-    if module not in _stamps:
-        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        imported = {
-            value.py_func.__module__
-            for value in function.__globals__.values()
-            if isinstance(value, numba.core.dispatcher.Dispatcher)
-        }
-        for name in sorted(imported):
-            digest.update(_stamps[name].encode())
-        _stamps[module] = digest.hexdigest()[:10]
-    return _stamps[module]
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba drops an entry only when the function's own file changes. But the entry also holds
+    the code of all that it calls, and the value of each constant and dtype that they read."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return super()._index_key(signature, codegen), _stamp(self._py_func)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next run its quick start, and no more
+            super().save_overload(signature, result)
+
+
+def _cache_of(function: Callable[..., Any]) -> _Cache | None:
+    """Beside the source or in the home folder; if both are read-only, with the temporary files."""
+    with suppress(RuntimeError):
+        return _Cache(function)
+    chosen = numba.config.CACHE_DIR
+    try:
+        numba.config.CACHE_DIR = _private_folder()
+        return _Cache(function)
+    except (OSError, RuntimeError):
+        return None
+    finally:
+        numba.config.CACHE_DIR = chosen
+
+
+def _private_folder() -> str:
+    user = os.getuid() if hasattr(os, "getuid") else None  # Windows has one for each user
+    folder = Path(tempfile.gettempdir(), f"sail-kernels-{user}")
+    folder.mkdir(0o700, exist_ok=True)
+    found = folder.lstat()
+    if user is not None and (found.st_uid != user or found.st_mode & 0o077):
+        raise PermissionError(f"others could put code into {folder}")
+    return str(folder)
+
+
+@cache
+def _stamp(function: FunctionType) -> str:
+    """A hash of the source of every function that this one reaches, and of all that they read."""
+    digest, reached = hashlib.sha256(), [function]
+    for one in reached:  # which grows
+        names = sorted(set(_names(one.__code__)))
+        read = [one.__globals__[name] for name in names if name in one.__globals__]
+        read += [*(one.__defaults__ or ()), *(cell.cell_contents for cell in one.__closure__ or ())]
+        digest.update(_file_hash(one.__code__.co_filename))
+        for value in _parts(read, names, set()):
+            if isinstance(value, FunctionType):
+                if value not in reached and not _in_library(value.__module__):
+                    reached.append(value)
+                value = value.__module__, value.__qualname__
+            digest.update(repr(value).encode())
+    return digest.hexdigest()
+
+
+def _parts(value: Any, names: list[str], seen: set[int]) -> Iterator[Any]:
+    """Functions and plain values. Of a module or a class, those that `names` can reach."""
+    if isinstance(value, numba.core.dispatcher.Dispatcher):
+        yield value.py_func
+    elif isinstance(value, FunctionType | _PLAIN):
+        yield value
+    elif isinstance(value, np.ndarray | np.generic):
+        yield value.dtype, value.shape, value.tobytes()
+    elif isinstance(value, tuple | list):
+        yield len(value), getattr(value, "_fields", ())
+        for item in value:
+            yield from _parts(item, names, seen)
+    elif isinstance(value, ModuleType | type) and id(value) not in seen:
+        seen.add(id(value))
+        yield value.__name__, getattr(value, "_fields", ()), getattr(value, "_field_defaults", ())
+        if not _in_library(value.__module__ if isinstance(value, type) else value.__name__):
+            yield from _parts([getattr(value, name, None) for name in names], names, seen)
+    else:
+        yield getattr(value, "__name__", None) or getattr(value, "name", type(value).__name__)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names(inner)
+
+
+def _in_library(module: str | None) -> bool:
+    return (module or "builtins").partition(".")[0] in _LIBRARIES
+
+
+@cache
+def _file_hash(path: str) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest() if Path(path).is_file() else b""

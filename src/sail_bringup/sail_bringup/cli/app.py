@@ -6,6 +6,7 @@ import typer
 
 from sail_bringup.cli import analysing, flying, replaying, studying
 from sail_bringup.cli.options import stop_on_signal
+from sail_core.signals import outlast_the_terminal
 from sail_core.version import VERSION
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -33,12 +34,9 @@ def sail(
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
-    elif context.invoked_subcommand not in (
-        "run",
-        "replay",
-        "rerun",
-    ):  # these close their graphs first
-        stop_on_signal(context)
+    stop_on_signal(context)
+    if context.invoked_subcommand in ("run", "rerun", "campaign", "envelope", "paper"):
+        outlast_the_terminal()
 
 
 for verb in (

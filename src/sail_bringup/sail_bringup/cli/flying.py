@@ -1,6 +1,5 @@
 """`sail run` and `sail scenarios`."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -9,18 +8,17 @@ import typer
 from sail_bringup.cli import analysing
 from sail_bringup.cli.options import (
     Domain,
+    Engine,
+    EngineName,
     Namespace,
     Network,
     ScenarioName,
     Settings,
+    need_ros,
+    note_signals,
     stop_on_signal,
 )
 from sail_core.errors import EXIT_ATTITUDE_LOST, InputError
-
-
-class Engine(StrEnum):
-    ROS = "ros"
-    DIRECT = "direct"
 
 
 def run(
@@ -35,13 +33,7 @@ def run(
     ] = None,
     seed: Annotated[str | None, typer.Option(metavar="N", help="The seed of the noise.")] = None,
     settings: Settings = None,
-    engine: Annotated[
-        Engine,
-        typer.Option(
-            case_sensitive=False,
-            help="ros: a process for each node, over DDS. direct: one process, the same bits.",
-        ),
-    ] = Engine.ROS,
+    engine: EngineName = Engine.ROS,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -81,17 +73,19 @@ def run(
         from sail_bringup.direct_run import run_direct
 
         folder, code = run_direct(
-            resolved, out, check_namespace(namespace), not no_bag, context.obj
+            resolved, out, check_namespace(namespace), not no_bag, note_signals(context)
         )
     else:
+        need_ros(", or add --engine direct")
         from sail_bringup.flight import Flight
         from sail_bringup.processes import run_graph
 
         options = requested_options(
             real_time_factor=real_time_factor, domain=domain, network=network
         )
+        interrupt = note_signals(context)
         flight = Flight(resolved, options, out, namespace, without or ())
-        folder, code = flight.folder, run_graph(flight, context.obj)
+        folder, code = flight.folder, run_graph(flight, interrupt)
     if report and code in (0, EXIT_ATTITUDE_LOST):
         stop_on_signal(context)
         analysing.report(folder)

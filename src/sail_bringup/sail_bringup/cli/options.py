@@ -1,9 +1,20 @@
 """Arguments that several verbs share."""
 
+from enum import StrEnum
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from sail_core.errors import InputError
+from sail_core.signals import Interrupt
+
+
+class Engine(StrEnum):
+    ROS = "ros"
+    DIRECT = "direct"
+
 
 ScenarioName = Annotated[
     str,
@@ -21,6 +32,13 @@ Settings = Annotated[
         metavar="KEY=VALUE",
         help="Change a scenario key, with a dotted key and a YAML value: "
         "--set 'maneuver.goal_deg=[0,12,1]'. Repeat it for more.",
+    ),
+]
+EngineName = Annotated[
+    Engine,
+    typer.Option(
+        case_sensitive=False,
+        help="ros: a process for each node, over DDS. direct: one process, the same bits.",
     ),
 ]
 Namespace = Annotated[
@@ -49,3 +67,19 @@ def stop_on_signal(context: typer.Context) -> None:
         raise KeyboardInterrupt
 
     context.obj.then(stop)
+
+
+def note_signals(context: typer.Context) -> Interrupt:
+    """For work that has files or processes to close: from here on, a signal is only noted."""
+    interrupt: Interrupt = context.obj
+    interrupt.then(None)
+    return interrupt
+
+
+def need_ros(otherwise: str = "") -> None:
+    """Call before importing anything of the graph."""
+    if not (find_spec("rclpy") and find_spec("sail_msgs")):
+        raise InputError(
+            "this needs the ROS graph, and this install has no ROS: install the whole product "
+            f"with `pip install .` in the project's folder (Linux, with g++){otherwise}"
+        )

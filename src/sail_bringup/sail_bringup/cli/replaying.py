@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sail_bringup.cli.options import Domain, Namespace, Network, RunPath
+from sail_bringup.cli.options import Domain, Namespace, Network, RunPath, need_ros, note_signals
 
 
 def replay(
@@ -32,9 +32,10 @@ def replay(
     their commands are compared with the recorded ones: exit 0 if all are the same, 4 if not. This
     is open loop: the commands do not move the vehicle.
     """
+    need_ros()
     from sail_bringup.processes import run_graph
     from sail_bringup.replay import Replay
     from sail_bringup.request import requested_options
 
     options = requested_options(domain=domain, network=network)
-    return run_graph(Replay(run, manager, rate, options, namespace), context.obj)
+    return run_graph(Replay(run, manager, rate, options, namespace), note_signals(context))

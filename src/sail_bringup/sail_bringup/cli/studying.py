@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from sail_bringup.cli.options import ScenarioName, Settings
+from sail_bringup.cli.options import (
+    Engine,
+    EngineName,
+    ScenarioName,
+    Settings,
+    need_ros,
+    note_signals,
+)
 from sail_core.errors import EXIT_FAILED
 
 Out = Annotated[
@@ -52,20 +59,29 @@ def rerun(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The run folder. Default: DIR/case_CASE.")
     ] = None,
+    engine: EngineName = Engine.ROS,
 ) -> int:
-    """Fly one case of a campaign again, on the ROS graph and with a bag."""
+    """Fly one case of a campaign again, with a bag."""
     from sail_analysis.run_folder import read_summary
-    from sail_bringup.flight import Flight
-    from sail_bringup.processes import run_graph
     from sail_core.manager import check_manager
-    from sail_ros.parameters import GraphOptions
     from sail_studies.campaign.store import stored_case
 
     scenario, digest = stored_case(folder, case)
     check_manager(scenario.manager)
-    flight = Flight(scenario, GraphOptions(), out or folder / f"case_{case}", "", ())
-    code = run_graph(flight, context.obj)
-    summary = read_summary(flight.folder)
+    out = out or folder / f"case_{case}"
+    if engine == Engine.DIRECT:
+        from sail_bringup.direct_run import run_direct
+
+        _, code = run_direct(scenario, out, "", True, note_signals(context))
+    else:
+        need_ros(", or add --engine direct")
+        from sail_bringup.flight import Flight
+        from sail_bringup.processes import run_graph
+        from sail_ros.parameters import GraphOptions
+
+        interrupt = note_signals(context)
+        code = run_graph(Flight(scenario, GraphOptions(), out, "", ()), interrupt)
+    summary = read_summary(out)
     if digest and summary and summary["status"] in ("completed", "attitude_lost"):
         same = summary["state_digest"] == digest
         print(f"Its state digest {'matches' if same else 'differs from'} the campaign's.")
