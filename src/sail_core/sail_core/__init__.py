@@ -11,17 +11,32 @@ if TYPE_CHECKING:
     from sail_core.errors import InputError
     from sail_core.manager import Command
     from sail_core.messages import Estimate, SolverStatus
+    from sail_core.plant import Truth
     from sail_core.scenario.load import load_scenario
     from sail_core.scenario.schema import Scenario
+    from sail_core.sensors import Actuation, Sensors
 
-__all__ = ["Command", "Estimate", "InputError", "Scenario", "SolverStatus", "load_scenario"]
+__all__ = [
+    "Actuation",
+    "Command",
+    "Estimate",
+    "InputError",
+    "Scenario",
+    "Sensors",
+    "SolverStatus",
+    "Truth",
+    "load_scenario",
+]
 
 _HOMES = {
+    "Actuation": "sensors",
     "Command": "manager",
     "Estimate": "messages",
     "InputError": "errors",
     "Scenario": "scenario.schema",
+    "Sensors": "sensors",
     "SolverStatus": "messages",
+    "Truth": "plant",
     "load_scenario": "scenario.load",
 }
 

@@ -31,6 +31,22 @@ class PlantState(Struct, packed=True):
     wheel_ok: Flags4
 
 
+class SensorReadings(Struct, packed=True):
+    time_s: _Seconds
+    nanosec: _Count
+    attitude_xyzw: Floats4
+    rate_b: Floats3
+    wheel_momentum: Floats4
+    amt_position: Floats2
+    rcd_duty: float
+    valid: Flags4
+    wheel_ok: Flags4
+
+
+STAR_TRACKER, GYRO, TACHOMETERS, ENCODERS = range(4)
+"""The entries of `SensorReadings.valid`."""
+
+
 class WheelCommand(Struct, packed=True):
     time_s: _Seconds
     nanosec: _Count
@@ -51,6 +67,7 @@ class SrpTruth(Struct, packed=True):
 
 CLOCK = np.dtype([("time_s", "<i4"), ("nanosec", "<u4")])
 PLANT_STATE, WHEEL_COMMAND, SRP_TRUTH = PlantState.dtype, WheelCommand.dtype, SrpTruth.dtype
+SENSORS = SensorReadings.dtype
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -24,6 +24,7 @@ class Topic:
 RUN_INFO = Topic("run_info", "sail_msgs/msg/RunInfo", latched=True)
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock")
 STATE = Topic("state", "sail_msgs/msg/PlantState")
+SENSORS = Topic("sensors", "sail_msgs/msg/SensorReadings")
 SRP_TRUTH = Topic("srp_truth", "sail_msgs/msg/SrpTruth")
 WHEEL_COMMAND = Topic("wheel_command", "sail_msgs/msg/WheelCommand")
 MEASUREMENT = Topic("measurement", "sail_msgs/msg/Measurement")
@@ -37,6 +38,7 @@ RECORDED = (
     RUN_INFO,
     CLOCK,
     STATE,
+    SENSORS,
     SRP_TRUTH,
     WHEEL_COMMAND,
     MEASUREMENT,
@@ -54,12 +56,20 @@ QUEUE_DEPTH = 1000
 """Messages that DDS keeps for each topic: more than that lead, so that none is ever dropped."""
 
 
+def recorded(scenario: Scenario) -> tuple[Topic, ...]:
+    """Those of `RECORDED` that this scenario's graph has."""
+    return tuple(t for t in RECORDED if t is not SENSORS or Schedule(scenario).senses)
+
+
 class Schedule:
     """What is due at each simulated second. It follows from the scenario alone."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._period = scenario.manager_period_s
         self._srp_period = scenario.plant().srp.period_s
+        steps = [f for f in scenario.faults if f.kind == "torque_step"]
+        self._torque_edges = {edge for f in steps for edge in (f.start_s, f.end_s)}
+        self.senses = scenario.adcs.feedback == "sensors"
         self._manager = scenario.manager
         self._silences = [f for f in scenario.faults if f.kind == "manager_silent"]
 
@@ -67,7 +77,7 @@ class Schedule:
         return time_s > 0 and time_s % self._period == 0
 
     def lights(self, time_s: int) -> bool:
-        return time_s % self._srp_period == 0
+        return time_s % self._srp_period == 0 or time_s in self._torque_edges
 
     def silent(self, time_s: int) -> bool:
         return any(fault.active(time_s) for fault in self._silences)
@@ -78,6 +88,8 @@ class Schedule:
     def due(self, time_s: int) -> dict[Topic, int]:
         """How many messages each topic must carry with this stamp, the latched ones aside."""
         counts = {CLOCK: 1, STATE: 1, WHEEL_COMMAND: 1}
+        if self.senses:
+            counts[SENSORS] = 1
         if self.lights(time_s):
             counts[SRP_TRUTH] = 1
         if self.measures(time_s):

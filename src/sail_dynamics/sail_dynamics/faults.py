@@ -50,3 +50,13 @@ def apply_faults(table: Floats, amt: Amt, rcds: Rcds, state: PlantState) -> Vect
         else:
             torque_b = plus(torque_b, vector(table[row, _VALUES:]))
     return torque_b
+
+
+@kernel
+def torque_steps(table: Floats, time_s: int) -> bool:
+    """Whether a `torque_step` begins or ends now."""
+    steps = False
+    for row in range(len(table)):
+        edge = time_s == table[row, _START] or time_s == table[row, _END]
+        steps |= edge and table[row, _KIND] == _TORQUE
+    return steps

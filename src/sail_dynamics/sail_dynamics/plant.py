@@ -10,7 +10,7 @@ from sail_core.errors import RunError
 from sail_core.messages import MomentumCommand, PlantState, RunResult, SrpTruth, WheelCommand
 from sail_core.scenario.schema import Scenario
 from sail_dynamics.amt import Amt, build_amt, drive_axis, position_at, velocity_at
-from sail_dynamics.faults import apply_faults, fault_table
+from sail_dynamics.faults import apply_faults, fault_table, torque_steps
 from sail_dynamics.judge import (
     FLYING,
     RUNAWAY,
@@ -113,7 +113,10 @@ def _refresh(world: World) -> None:
     vehicle = world.vehicle
     fault_b = apply_faults(world.faults, vehicle.amt, vehicle.rcds, vehicle.state)
     store(vehicle.fault_torque_b, fault_b)
-    shine(vehicle.sun, world.mesh, vehicle.state, fault_b, vehicle.truth)
+    state, truth = vehicle.state, vehicle.truth
+    if shine(vehicle.sun, world.mesh, state, truth) or torque_steps(world.faults, state.time_s):
+        truth.time_s = state.time_s
+        store(truth.disturbance_b, plus(vector(vehicle.sun.torque_b), fault_b))
 
 
 @kernel

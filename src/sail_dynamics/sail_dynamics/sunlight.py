@@ -1,11 +1,11 @@
 """Sunlight on the true sail, evaluated now and then and held in between."""
 
-from sail_core.arrays import Floats, Floats3, Struct, Vector
+from sail_core.arrays import Floats, Floats3, Struct
 from sail_core.messages import PlantState, SrpTruth
 from sail_models.compiled import kernel
 from sail_models.rotations import to_body
 from sail_models.srp import Light, rcd_torque, srp_loads, sun_angles
-from sail_models.vectors import plus, store, vector
+from sail_models.vectors import store, vector
 
 
 class HeldSunlight(Struct):
@@ -16,16 +16,14 @@ class HeldSunlight(Struct):
 
 
 @kernel
-def shine(
-    sun: HeldSunlight, mesh: Floats, state: PlantState, fault_b: Vector, truth: SrpTruth
-) -> None:
-    """Bring `truth` up to the state's time, if that is due."""
-    if state.time_s % sun.period_s == 0:
-        sun_b = to_body(vector(state.attitude), vector(sun.light.sun_a))
-        force_b, torque_b = srp_loads(sun.light, mesh, sun_b)
-        store(sun.torque_b, torque_b)
-        truth.time_s = state.time_s
-        store(truth.force_b, force_b)
-        store(truth.disturbance_b, plus(torque_b, fault_b))
-        truth.rcd_torque = rcd_torque(sun.light, sun_b)
-        truth.sun_incidence, truth.sun_clock = sun_angles(sun_b)
+def shine(sun: HeldSunlight, mesh: Floats, state: PlantState, truth: SrpTruth) -> bool:
+    """Evaluate the mesh if that is due, and say so."""
+    if state.time_s % sun.period_s:
+        return False
+    sun_b = to_body(vector(state.attitude), vector(sun.light.sun_a))
+    force_b, torque_b = srp_loads(sun.light, mesh, sun_b)
+    store(sun.torque_b, torque_b)
+    store(truth.force_b, force_b)
+    truth.rcd_torque = rcd_torque(sun.light, sun_b)
+    truth.sun_incidence, truth.sun_clock = sun_angles(sun_b)
+    return True

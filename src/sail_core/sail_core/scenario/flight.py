@@ -32,10 +32,20 @@ class Adcs(Section):
     saturation: Annotated[Literal["latch_all", "latch_each", "release"], AnyCase] = "latch_all"
     """When the allocator gives up on wheels at their limit. `latch_all`: once all of them are
     there. `latch_each`: on each wheel that its allocation pins. `release`: never."""
+    feedback: Annotated[Literal["truth", "sensors"], AnyCase] = "truth"
+    """What the controller reads. `truth`: the true state, as in the paper. `sensors`: the star
+    tracker, gyro, tachometers and encoders, through an attitude filter."""
+    feedforward: bool = False
+    """Whether the wheels are also given the modelled outside torque and the reference's own."""
+    rolloff_hz: NonNegative = Field(default=0.0, le=0.2)
+    """The corner of a second-order low-pass filter on the PID's output. 0 is none."""
+    wheel_loop_rad_s: Fraction = 0.0
+    """The bandwidth of a loop on each tachometer, which makes up for friction. 0 is none."""
 
 
 class Sensors(Section):
-    """Standard deviations of the measurement that goes to the filter, which knows them."""
+    """Standard deviations of the measurement that goes to the filter, which knows them.
+    This noise is added if `adcs.feedback` is `truth`. Otherwise the sensors bring their own."""
 
     attitude_sigma_deg: Positive3 = (0.00186, 0.00186, 0.0125)
     """Of the attitude."""
@@ -46,7 +56,8 @@ class Sensors(Section):
     integral_sigma_rad_s: Positive = 1e-8
     """Of the PID's integral."""
     noise_scale: NonNegative = 1.0
-    """A factor on the noise that is really added. The filter is not told of it."""
+    """A factor on the noise that is really added, here or by the star tracker and the gyro.
+    Flight code is not told of it."""
 
     def sigmas(self) -> Floats:
         """Of the 12 measured values, in SI units and radians."""

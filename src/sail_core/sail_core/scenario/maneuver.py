@@ -1,13 +1,15 @@
 """Scenario keys: the planned slews."""
 
-from math import sqrt
-from typing import NamedTuple, Self
+from math import inf, remainder, sqrt
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from sail_core.scenario.fields import (
+    AnyCase,
     Attitude,
     KeyProblem,
+    NoFlag,
     NonNegative,
     Positive,
     Positive3,
@@ -15,6 +17,8 @@ from sail_core.scenario.fields import (
 )
 
 MAX_WAYPOINTS = 5000
+
+_TipOff = Annotated[float, Field(ge=-10, le=10), NoFlag]
 
 
 class Leg(NamedTuple):
@@ -33,6 +37,14 @@ class Waypoint(Section):
     """Where it ends."""
     rate_deg_s: Positive3 | None = None
     """Its top rates, if not those of `maneuver.rate_deg_s`."""
+    announced_s: NonNegative | None = None
+    """When flight code first hears of it. Without this, it knows from the start."""
+
+    @model_validator(mode="after")
+    def _heard_in_time(self) -> Self:
+        if (self.announced_s or 0.0) > self.start_s:
+            raise KeyProblem(f"must not come after start_s ({self.start_s:g})", "announced_s")
+        return self
 
 
 class Maneuver(Section):
@@ -40,6 +52,8 @@ class Maneuver(Section):
 
     initial_deg: Attitude = (0.0, 0.0, 0.0)
     """The attitude at the start. Pitch is limited to ±80°."""
+    initial_rate_deg_s: tuple[_TipOff, _TipOff, _TipOff] = (0.0, 0.0, 0.0)
+    """The body rate at the start, as after a tip-off."""
     goal_deg: Attitude = (0.0, 15.0, 1.0)
     """The attitude between the slew and the return."""
     rate_deg_s: Positive3 = (0.01, 0.01, 0.0035)
@@ -52,18 +66,21 @@ class Maneuver(Section):
     """When the slew back begins. A time past `duration_s` means no return."""
     waypoints: tuple[Waypoint, ...] = Field(default=(), max_length=MAX_WAYPOINTS)
     """Slews in order of time. If any are given, `goal_deg`, `start_s` and `return_s` are unused."""
+    turn: Annotated[Literal["shortest", "as_written"] | None, AnyCase] = None
+    """The way round for a yaw or a roll of over 180°. Without this, as written, with a warning."""
 
-    def legs(self) -> list[Leg]:
-        """Every slew, in order."""
-        stops = [(w.start_s, w.goal_deg, w.rate_deg_s) for w in self.waypoints] or [
-            (self.start_s, self.goal_deg, None),
-            (self.return_s, self.initial_deg, None),
-        ]
-        origins = [self.initial_deg, *(goal for _, goal, _ in stops)]
-        return [
-            Leg(start, origin, goal, rate or self.rate_deg_s)
-            for origin, (start, goal, rate) in zip(origins, stops, strict=False)
-        ]
+    def legs(self, known_s: float = inf) -> list[Leg]:
+        """Every slew that has been announced by `known_s`, in order."""
+        stops = [(self.start_s, self.goal_deg, None), (self.return_s, self.initial_deg, None)]
+        heard = [w for w in self.waypoints if (w.announced_s or 0.0) <= known_s]
+        listed = [(w.start_s, w.goal_deg, w.rate_deg_s) for w in heard]
+        legs, origin = [], self.initial_deg
+        for start, goal, rate in listed if self.waypoints else stops:
+            if self.turn == "shortest":
+                goal = _nearest(goal[0], origin[0]), goal[1], _nearest(goal[2], origin[2])
+            legs.append(Leg(start, origin, goal, rate or self.rate_deg_s))
+            origin = goal
+        return legs
 
     def end_s(self, leg: Leg) -> float:
         """When the last axis of a slew comes to rest."""
@@ -88,3 +105,9 @@ class Maneuver(Section):
             message = f"the return (return_s: {start:g}) comes before the slew ends at {end:g} s"
             raise KeyProblem(message, "return_s", "start_s", "goal_deg", "rate_deg_s", "accel_s")
         return self
+
+
+def _nearest(angle_deg: float, to_deg: float) -> float:
+    """The same direction, within half a turn of another."""
+    way = angle_deg - to_deg
+    return angle_deg if abs(way) <= 180 else angle_deg - round(way - remainder(way, 360))

@@ -5,18 +5,37 @@ import json
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, JsonValue, field_validator
+from pydantic import (
+    Field,
+    JsonValue,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from sail_core.scenario.faults import MAX_FAULTS, Fault
 from sail_core.scenario.fields import MAX_DURATION_S, AnyCase, Number, Second, Section, Whole
 from sail_core.scenario.flight import Adcs, Baseline, Estimator, Mpc, Sensors
+from sail_core.scenario.hardware import Bending, Gyro, Hardware, StarTracker, with_preset
 from sail_core.scenario.maneuver import Maneuver
 from sail_core.scenario.preview import Preview
 from sail_core.scenario.vehicle import Amt, Optics, Rcd, Sail, Srp, Vehicle, Wheels
 
 FORMAT_VERSION = 1
 BUILT_IN_MANAGERS = ("mpc", "preview", "baseline", "none", "external")
-TRUTH_SECTIONS = ("vehicle", "wheels", "amt", "rcd", "sail", "optics", "srp")
+TRUTH_SECTIONS = (
+    "vehicle",
+    "wheels",
+    "amt",
+    "rcd",
+    "sail",
+    "optics",
+    "srp",
+    "bending",
+    "star_tracker",
+    "gyro",
+)
 
 
 class Metrics(Section):
@@ -61,6 +80,10 @@ class Scenario(Section):
     """The period of the filter and the manager."""
     manager_options: dict[str, JsonValue] = Field(default_factory=dict)
     """Any keys of your own, for a manager of your own."""
+    hardware: Annotated[Hardware, AnyCase] = "ideal"
+    """A preset of other keys. `ideal` is the paper's. A key given beside it, or later, wins."""
+    plant_name: str = Field(default="builtin", alias="plant", min_length=1, max_length=255)
+    """What simulates the vehicle: `builtin`, `basilisk`, an entry point, or `module:Class`."""
     maneuver: Maneuver = Field(default_factory=Maneuver)
     vehicle: Vehicle = Field(default_factory=Vehicle)
     wheels: Wheels = Field(default_factory=Wheels)
@@ -69,6 +92,9 @@ class Scenario(Section):
     sail: Sail = Field(default_factory=Sail)
     optics: Optics = Field(default_factory=Optics)
     srp: Srp = Field(default_factory=Srp)
+    bending: Bending = Field(default_factory=Bending)
+    star_tracker: StarTracker = Field(default_factory=StarTracker)
+    gyro: Gyro = Field(default_factory=Gyro)
     adcs: Adcs = Field(default_factory=Adcs)
     sensors: Sensors = Field(default_factory=Sensors)
     estimator: Estimator = Field(default_factory=Estimator)
@@ -80,9 +106,19 @@ class Scenario(Section):
     graph: Graph = Field(default_factory=Graph)
     truth: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """What the plant has where it differs from what flight code believes: any key of `vehicle`,
-    `wheels`, `amt`, `rcd`, `sail`, `optics` or `srp`."""
+    `wheels`, `amt`, `rcd`, `sail`, `optics`, `srp`, `bending`, `star_tracker` or `gyro`."""
     faults: tuple[Fault, ...] = Field(default=(), max_length=MAX_FAULTS)
     """What goes wrong with the vehicle, and when."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_preset(cls, keys: Any) -> Any:
+        return with_preset(keys) if isinstance(keys, dict) else keys
+
+    @model_serializer(mode="wrap")
+    def _keys_as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """The key `plant` is held as `plant_name`, since `plant()` is a method."""
+        return {"plant" if key == "plant_name" else key: value for key, value in dump(self).items()}
 
     @field_validator("format_version")
     @classmethod
@@ -91,9 +127,9 @@ class Scenario(Section):
             raise ValueError(f"this release reads format {FORMAT_VERSION}, not {version}")
         return version
 
-    @field_validator("manager", mode="before")
+    @field_validator("manager", "plant_name", mode="before")
     @classmethod
-    def _fold_manager(cls, name: Any) -> Any:
+    def _fold_plugin(cls, name: Any) -> Any:
         if not isinstance(name, str):
             return name
         return name.strip() if ":" in name else name.strip().lower()

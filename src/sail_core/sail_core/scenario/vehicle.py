@@ -49,6 +49,18 @@ class Wheels(Section):
     """Each wheel's capacity, in both directions."""
     max_torque_nm: Positive = 0.1
     """Each wheel's greatest torque. The paper has no such limit."""
+    initial_momentum_nms: Number4 = (0.0, 0.0, 0.0, 0.0)
+    """Each wheel's momentum at the start."""
+    coulomb_friction_nm: NonNegative = 0.0
+    """The friction that does not depend on speed. A wheel at rest sticks under a smaller torque."""
+    viscous_friction_nm_nms: Fraction = 0.0
+    """The friction for each N·m·s that a wheel holds."""
+    friction_error: Fraction = 0.0
+    """Each wheel's true friction is this part more or less than the two above, by the seed."""
+    misalignment_deg: Number = Field(default=0.0, ge=0, le=30)
+    """Each wheel's true axis is this far from the stated one, in a direction drawn by the seed."""
+    tachometer_step_nms: NonNegative = 0.0
+    """The step of a tachometer's reading."""
 
     def axes(self) -> Floats:
         """The spin axes as columns (the paper's M34)."""
@@ -62,6 +74,13 @@ class Wheels(Section):
             raise KeyProblem("the wheels' axes lie in one plane", "azimuth_deg", "cone_deg")
         return self
 
+    @model_validator(mode="after")
+    def _begin_within_capacity(self) -> Self:
+        if max(map(abs, self.initial_momentum_nms)) > self.max_momentum_nms:
+            message = f"a wheel begins above its capacity of {self.max_momentum_nms:g} N·m·s"
+            raise KeyProblem(message, "initial_momentum_nms", "max_momentum_nms")
+        return self
+
 
 class Amt(Section):
     """The active mass translator."""
@@ -70,6 +89,10 @@ class Amt(Section):
     """Its reach from the centre, along b1 and b2."""
     max_rate_m_s: Positive2 = (0.0005, 0.0005)
     """The speed at which each axis moves."""
+    backlash_m: NonNegative = 0.0
+    """How far a motor turns back before the sail follows it."""
+    encoder_step_m: NonNegative = 0.0
+    """The step of an encoder's reading. The encoders are on the motors."""
 
 
 class Rcd(Section):

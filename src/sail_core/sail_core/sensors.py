@@ -1,0 +1,38 @@
+"""What passes between a plant and flight software, once a second. SI units and radians."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from sail_core.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Sensors:
+    """What the vehicle reports at one whole second. `None` is a sensor that has no reading."""
+
+    time_s: float
+    attitude_xyzw: ArrayLike | None
+    """The star tracker's quaternion, of either sign. It turns body vectors into frame a."""
+    rate_b: ArrayLike | None
+    """The gyro's reading (rad/s)."""
+    wheel_momentum: ArrayLike | None
+    """Each wheel's, about its own axis, from its tachometer (N·m·s)."""
+    amt_position: ArrayLike | None
+    """The sail's centre from the bus, along b1 and b2, from the encoders (m)."""
+    wheel_ok: ArrayLike = (True, True, True, True)
+    """False for a wheel that reports its own failure."""
+    rcd_duty: float | None = None
+    """The signed part of the last second for which the RCDs were on. `None`: as commanded."""
+
+
+@dataclass(frozen=True, eq=False)
+class Actuation:
+    """What the actuators are to do in the next second."""
+
+    wheel_torque: Floats
+    """N·m for each motor. Positive raises that wheel's momentum."""
+    amt_target: Floats
+    """m, along b1 and b2. Each axis drives there at full speed."""
+    rcd_duty: float
+    """The signed part of the second for which the RCDs are on."""
