@@ -19,6 +19,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+os.environ.pop("ROS_DOMAIN_ID", None)  # runs obey it, and tests must not share a domain
+
 SAIL = (sys.executable, "-m", "sail_bringup")
 
 

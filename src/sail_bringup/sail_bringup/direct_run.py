@@ -6,7 +6,7 @@ from pathlib import Path
 from sail_analysis.bag_writer import check_backend
 from sail_analysis.batch import Batch
 from sail_analysis.run_folder import RunWriter, create_run_folder, direct_backend
-from sail_bringup.flight import announce
+from sail_bringup.announce import announce
 from sail_core.errors import Status, one_line
 from sail_core.manager import check_manager
 from sail_core.messages import RunResult

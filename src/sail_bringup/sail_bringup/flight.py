@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sail_analysis.bag_writer import check_backend
-from sail_analysis.metrics import Summary
 from sail_analysis.recover import recover
 from sail_analysis.run_folder import create_run_folder, read_summary
-from sail_analysis.usage import summary_lines
+from sail_bringup.announce import announce
 from sail_bringup.graph import Graph
 from sail_core.errors import Status
 from sail_core.messages import RunResult
@@ -40,12 +39,3 @@ class Flight(Graph):
             print(f"{outcome[0]}: {outcome[1]}; closing the bag", file=sys.stderr, flush=True)
             summary = recover(self.folder, RunResult(0, *outcome))
         return announce(self.folder, summary)
-
-
-def announce(folder: Path, summary: Summary) -> int:
-    """Print how a run went, and give its exit code."""
-    status = Status(summary["status"])
-    if status == Status.FAILED:
-        print(f"error: {summary['reason']}", file=sys.stderr)
-    print("\n".join([*summary_lines(summary), f"The run is in {folder}"]), flush=True)
-    return status.exit_code

@@ -1,7 +1,6 @@
 """The one description of the graph, from which `sail run` and `ros2 launch` both start it."""
 
 import os
-import re
 import shlex
 import shutil
 import signal
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from sail_bringup.request import check_namespace
 from sail_core import topics
 from sail_core.errors import InputError, Status
 from sail_core.scenario.schema import Scenario
@@ -35,18 +35,6 @@ class NodeSpec:
     def module(self) -> str:
         inner = f"nodes.{self.name}" if self.package == "sail_bringup" else "node"
         return f"{self.package}.{inner}"
-
-
-def check_namespace(namespace: str) -> str:
-    """The namespace with a leading slash, if ROS allows it."""
-    name = namespace.strip().strip("/")
-    token = r"[A-Za-z_][A-Za-z0-9_]*"
-    if name and (not re.fullmatch(f"{token}(/{token})*", name) or len(name) > 150):
-        raise InputError(
-            f"namespace: {namespace!r} is no ROS name: use letters, digits, _ and /, "
-            "with no digit first"
-        )
-    return f"/{name}"
 
 
 class Graph(ABC):

@@ -1,14 +1,20 @@
 """What a user asks for, as the same words whether they come from `sail` or from `ros2 launch`."""
 
+import re
+import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sail_core.errors import InputError
 from sail_core.manager import check_manager
-from sail_core.scenario.load import apply_settings, resolve, scenario_document, set_key
+from sail_core.scenario.layers import set_keys
+from sail_core.scenario.load import parse_settings, resolve, scenario_document
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import validate
-from sail_core.scenario.yaml_text import Document, parse_yaml
-from sail_ros.parameters import GraphOptions
+from sail_core.scenario.yaml_text import Document, parse_value
+
+if TYPE_CHECKING:
+    from sail_ros.parameters import GraphOptions
 
 
 def requested_scenario(
@@ -21,15 +27,15 @@ def requested_scenario(
     hardware: str | None = None,
     plant: str | None = None,
 ) -> Scenario:
-    document = scenario_document(source)
-    if hardware:  # first, since a setting beside it wins
-        set_key(document, "hardware", hardware, "")
-    apply_settings(document, settings)
-    for key, name in (("manager", manager), ("plant", plant)):
-        if name:
-            set_key(document, key, name, "")
-    if seed:
-        set_key(document, "seed", parse_yaml(seed, "seed", lines=False).data, "")
+    document, layer = scenario_document(source), parse_settings(settings)
+    flags = {"manager": manager, "seed": seed, "hardware": hardware, "plant": plant}
+    for key, text in flags.items():
+        if text:
+            value = parse_value(key, text, key)
+            if any(other == key and given != value for other, given, _ in layer):
+                print(f"warning: {key} is given twice; {text} is used", file=sys.stderr)
+            layer.append((key, value, ""))
+    set_keys(document, layer)
     scenario = resolve(document)
     try:
         if "manager" not in without:
@@ -40,7 +46,21 @@ def requested_scenario(
     return scenario
 
 
-def requested_options(**texts: str | None) -> GraphOptions:
+def requested_options(**texts: str | None) -> "GraphOptions":
     """Options from their texts. An empty one takes its default."""
-    given = {key: parse_yaml(text, key, lines=False).data for key, text in texts.items() if text}
+    from sail_ros.parameters import GraphOptions
+
+    given = {key: parse_value(key, text, key) for key, text in texts.items() if text}
     return validate(GraphOptions, given, Document())
+
+
+def check_namespace(namespace: str) -> str:
+    """The namespace with a leading slash, if ROS allows it."""
+    name = namespace.strip().strip("/")
+    token = r"[A-Za-z_][A-Za-z0-9_]*"
+    if name and (not re.fullmatch(f"{token}(/{token})*", name) or len(name) > 150):
+        raise InputError(
+            f"namespace: {namespace!r} is no ROS name: use letters, digits, _ and /, "
+            "with no digit first"
+        )
+    return f"/{name}"

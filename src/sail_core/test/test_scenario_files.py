@@ -5,8 +5,9 @@ import codecs
 import pytest
 
 from sail_core import InputError, Scenario, load_scenario
+from sail_core.scenario.layers import set_keys
 from sail_core.scenario.load import (
-    apply_settings,
+    parse_settings,
     resolve,
     scenario_document,
     scenario_from_yaml,
@@ -99,6 +100,31 @@ def test_any_way_of_saving_gives_the_same_scenario(tmp_path, raw):
         ("faults:\n- kind: amt_stuck\n  axis: 1\n  start_s: 9\n  end_s: 2", 5, "after start_s"),
         ("faults:\n- {kind: manager_silent, start_s: 1, axis: 1}", 2, "does not apply"),
         ("a: &a [1, *a]", 1, "too deeply"),
+        ("a: &a {<<: *a}", 1, "too deeply"),
+        ("seed: 1\nmpc: {<<: 3}", 2, "takes a group of keys"),
+        ("maneuver:\n  goal_deg: [0, !radians 0.2, 0]", 2, "the tag !radians is not known"),
+        ("maneuver:\n  goal_deg: &g !radians [0, 0.2, 0]", 2, "the tag !radians"),
+        ("maneuver: !radians {goal_deg: [0, 0.2, 0]}", 1, "the tag !radians"),
+        ("seed: 1\nmpc: !include mpc.yaml", 2, "use `extends`"),
+        ("manager_options: {a: &a !env 'HOME'}", 1, "the tag !env"),
+        ("!odd seed: 1", 1, "the tag !odd"),
+        ("name: !!binary aGk=", 1, "the tag !!binary"),
+        ("seed: !!int 1.5", 1, "is no !!int"),
+        ("mpc: {horizon: 3}\nmpc.horizon: 4", 2, "mpc.horizon: duplicate key"),
+        ("seed: 1\nmpc.horizn: 4", 2, "did you mean horizon?"),
+        ("seed: 1\nmcp.horizon: 4", 2, "did you mean mpc?"),
+        ("seed: 1\nmpc.horizon: 0", 2, "mpc.horizon: must be greater"),
+        ("maneuver.goal_deg.3: 1", 1, "the list has 3 items"),
+        ("maneuver: {goal_rad: [0, 0.2, 0]}", 1, "goal_deg, whose unit differs: convert from rad"),
+        ("goal_radians: [0, 0.2, 0]", 1, "maneuver.goal_deg, whose unit differs"),
+        ("maneuver: {gaol_rad: [0, 0.2, 0]}", 1, "goal_deg, whose unit differs"),
+        ("maneuver: {rate_deg_min: [1, 1, 1]}", 1, "convert from deg_min to deg_s"),
+        ("duration_h: 2", 1, "duration_s, whose unit differs: convert from h to s"),
+        ("duration_weeks: 2", 1, "convert from weeks to s"),
+        ("truth: {sail: {billow_mm: [1, 1, 1, 1]}}", 1, "convert from mm to m"),
+        ("mpc: {horizon_s: 1000}", 1, "horizon, whose unit differs"),
+        ("mpc: {soft_limit_percent: 25}", 1, "soft_limit_fraction, whose unit differs"),
+        ("duration_seconds: 2", 1, "did you mean duration_s?"),
     ],
 )
 def test_a_mistake_is_named_with_its_file_and_line(tmp_path, text, line, cause):
@@ -134,9 +160,9 @@ def test_settings_take_the_same_values():
         "mpc.rcd_weight=5e6",
         "manager=MPC",
     )
-    apply_settings(document, [*settings, "adcs.ki_nm_rad_s.1=8e-4"])
+    set_keys(document, parse_settings([*settings, "adcs.ki_nm_rad_s.1=8e-4"]))
     assert resolve(document).digest() == MEANT.digest()
-    apply_settings(document, ["mpc.horizon=ten"])
+    set_keys(document, parse_settings(["mpc.horizon=ten"]))
     with pytest.raises(InputError, match=r"^--set: mpc\.horizon: must be a whole number"):
         resolve(document)
 

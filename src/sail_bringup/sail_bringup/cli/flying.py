@@ -10,8 +10,10 @@ from sail_bringup.cli.options import (
     Domain,
     Engine,
     EngineName,
+    Hardware,
     Namespace,
     Network,
+    Plant,
     ScenarioName,
     Settings,
     need_ros,
@@ -32,6 +34,8 @@ def run(
         ),
     ] = None,
     seed: Annotated[str | None, typer.Option(metavar="N", help="The seed of the noise.")] = None,
+    hardware: Hardware = None,
+    plant: Plant = None,
     settings: Settings = None,
     engine: EngineName = Engine.ROS,
     out: Annotated[
@@ -59,10 +63,11 @@ def run(
     ] = None,
 ) -> int:
     """Fly a scenario, and leave a bag, the resolved scenario and a summary."""
-    from sail_bringup.graph import check_namespace
-    from sail_bringup.request import requested_options, requested_scenario
+    from sail_bringup.request import check_namespace, requested_options, requested_scenario
 
-    resolved = requested_scenario(scenario, settings or (), manager, seed, without or ())
+    resolved = requested_scenario(
+        scenario, settings or (), manager, seed, without or (), hardware=hardware, plant=plant
+    )
     if no_bag and (report or engine == Engine.ROS):
         raise InputError("--no-bag: needs --engine direct, and leaves nothing for --report")
     if engine == Engine.DIRECT:

@@ -34,6 +34,17 @@ Settings = Annotated[
         "--set 'maneuver.goal_deg=[0,12,1]'. Repeat it for more.",
     ),
 ]
+Hardware = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ideal|typical|poor",
+        help="A preset of sensors, friction, bending and the ADCS. --set wins over it.",
+    ),
+]
+Plant = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="builtin, basilisk, an entry point or package.module:Class."),
+]
 EngineName = Annotated[
     Engine,
     typer.Option(
@@ -48,7 +59,7 @@ Domain = Annotated[
     str | None,
     typer.Option(
         metavar="N",
-        help="The DDS domain, for tools that must know it beforehand. Default: a free one.",
+        help="The DDS domain. Default: ROS_DOMAIN_ID, or else a free one.",
     ),
 ]
 Network = Annotated[

@@ -8,6 +8,8 @@ import typer
 from sail_bringup.cli.options import (
     Engine,
     EngineName,
+    Hardware,
+    Plant,
     ScenarioName,
     Settings,
     need_ros,
@@ -107,6 +109,8 @@ def envelope(
         str, typer.Option(metavar="LIST", help="Factors on the scenario's yaw and pitch rates.")
     ] = "[1, 1.5, 2]",
     seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs for each cell.")] = 1,
+    hardware: Hardware = None,
+    plant: Plant = None,
     settings: Settings = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -117,7 +121,7 @@ def envelope(
     from sail_studies.campaign.runner import run_campaign
     from sail_studies.envelope import Envelope
 
-    base = requested_scenario(scenario, settings or ())
+    base = requested_scenario(scenario, settings or (), hardware=hardware, plant=plant)
     study = Envelope(base, manager or ["baseline", "mpc", "preview"], yaw, pitch, rate, seeds)
     rows = run_campaign(study.plan, out, workers, scheduler)
     print("\n".join(text_table(study.table(rows))))

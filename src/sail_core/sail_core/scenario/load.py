@@ -1,17 +1,30 @@
 """Load a scenario: follow `extends`, lay overrides on top, and validate the whole."""
 
-import copy
 import difflib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from sail_core.errors import InputError
 from sail_core.resources import config_dir
+from sail_core.scenario.kinds import wrong_kind
+from sail_core.scenario.layers import SINGLE_SLEW_KEYS, lay_document, set_keys
+from sail_core.scenario.layers import set_key as set_key
 from sail_core.scenario.schema import TRUTH_SECTIONS, Scenario
-from sail_core.scenario.validation import refuse, unknown_key, validate
-from sail_core.scenario.yaml_text import Document, KeyPath, dump_yaml, parse_yaml, read_yaml
+from sail_core.scenario.suggestions import unknown_key
+from sail_core.scenario.validation import refuse, validate
+from sail_core.scenario.yaml_nodes import MAX_DEPTH, MAX_VALUES, key_path, shortened
+from sail_core.scenario.yaml_text import (
+    Document,
+    dump_yaml,
+    parse_value,
+    parse_yaml,
+    read_yaml,
+    unicode,
+)
 
 _MAX_EXTENDS = 50
 
@@ -28,13 +41,19 @@ def load_scenario(
         document = Document(source.model_dump(mode="json"))
     else:
         document = scenario_document(source)
-    for key, value in (overrides or {}).items():
-        set_key(document, key, _plain(value), "")
+    if overrides:
+        given = _plain(overrides, 0, iter(range(MAX_VALUES)))
+        set_keys(document, [(key, value, "") for key, value in given.items()])
     return resolve(document)
 
 
+def shipped(folder: str) -> dict[str, Path]:
+    """The shipped `scenarios` or `campaigns`, by name."""
+    return {path.stem: path for path in sorted((config_dir() / folder).glob("*.yaml"))}
+
+
 def shipped_scenarios() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((config_dir() / "scenarios").glob("*.yaml"))}
+    return shipped("scenarios")
 
 
 def scenario_document(source: str | Path, folder: Path = Path()) -> Document:
@@ -59,55 +78,33 @@ def with_base(document: Document, folder: Path, chain: tuple[Path, ...] = ()) ->
         if len(chain) >= _MAX_EXTENDS:
             raise refuse(document, ("extends",), f"goes more than {_MAX_EXTENDS} files deep")
         merged = _read(path, chain)
-    _lay(merged.data, {key: value for key, value in document.data.items() if key != "extends"})
-    for key, place in document.places.items():
-        _note(merged, key, place)
+    own = {key: value for key, value in document.data.items() if key != "extends"}
+    lay_document(merged, Document(own, document.places, document.outdated))
     return merged
 
 
-def apply_settings(document: Document, settings: Iterable[str], option: str = "--set") -> None:
-    """Apply `KEY=VALUE` texts, with dotted keys and YAML values."""
+def parse_settings(settings: Iterable[str], option: str = "--set") -> list[tuple[str, Any, str]]:
+    """`KEY=VALUE` texts, with dotted keys and YAML values, as a layer for `set_keys`."""
+    layer = []
     for setting in settings:
         key, equals, text = setting.partition("=")
-        key = key.strip()
+        key = unicode(key).strip()
         if not equals or not key:
             raise InputError(f"{option} {setting!r}: write KEY=VALUE, such as mpc.horizon=20")
-        set_key(document, key, parse_yaml(text, f"{option} {key}", lines=False).data, option)
-
-
-def set_key(document: Document, key: str, value: Any, place: str) -> None:
-    """Set a dotted key. A number in it picks an item of a list, counted from 0."""
-    path = _key_path(key)
-    _note(document, path, place)
-    for stale in [known for known in document.places if known[: len(path)] == path != known]:
-        if not isinstance(value, dict) or stale[len(path)] in value:
-            del document.places[stale]
-    holder: Any = document.data
-    for depth, part in enumerate(path):
-        last = depth == len(path) - 1
-        if isinstance(holder, list):
-            if not part.isdecimal() or int(part) >= len(holder):
-                raise refuse(document, path, f"the list has {len(holder)} items, counted from 0")
-            if last:
-                holder[int(part)] = value
-            holder = holder[int(part)]
-        elif not isinstance(holder, dict):
-            raise refuse(document, path, f"{'.'.join(path[:depth])} has no keys")
-        elif last:
-            _lay(holder, {part: value})
-        else:
-            if holder.get(part) is None:
-                is_list = path[depth + 1].isdecimal()
-                holder[part] = _inherited(document, path[: depth + 1]) if is_list else {}
-            holder = holder[part]
+        layer.append((key, parse_value(key, text, f"{option} {key}"), option))
+    return layer
 
 
 def value_at(scenario: Scenario, key: str) -> Any:
     """The plain value of a dotted key, or None. Under `truth` it is the plant's, given or not."""
-    path = _key_path(key)
+    path = key_path(key)
     if path[0] == "truth":
         scenario, path = scenario.plant(), path[1:]
-    value: Any = scenario.model_dump(mode="json", include=set(path[:1]))
+    fields = {name for name, info in Scenario.model_fields.items() if path[0] in (name, info.alias)}
+    value: Any = scenario.model_dump(mode="json", include=fields)
+    if path[:1] == ("maneuver",):  # which leaves out the keys that waypoints replace
+        slew = {key: getattr(scenario.maneuver, key) for key in SINGLE_SLEW_KEYS}
+        value["maneuver"] |= to_jsonable_python(slew)
     for part in path:
         if isinstance(value, list):
             value = dict(zip(map(str, range(len(value))), value, strict=True))
@@ -122,6 +119,12 @@ def resolve(document: Document) -> Scenario:
         # A section whose keys are all commented out reads as empty.
         if key in data and data[key] is None and (info.default_factory or key == "faults"):
             del data[key]
+    if isinstance(maneuver := data.get("maneuver"), dict) and maneuver.get("waypoints"):
+        data["maneuver"] = {
+            key: value
+            for key, value in maneuver.items()
+            if ("maneuver", key) not in document.outdated
+        }
     scenario = validate(Scenario, data, document)
     return scenario.model_copy(update={"truth": _truth(scenario, document)})
 
@@ -136,29 +139,33 @@ def scenario_from_yaml(text: str, source: str) -> Scenario:
     return resolve(_keys_only(parse_yaml(text, source)))
 
 
-def _key_path(key: str) -> KeyPath:
-    return tuple(key.replace("[", ".").replace("]", "").split("."))
-
-
 def _locate(name: str, folder: Path) -> Path:
-    shipped = shipped_scenarios()
-    if name.lower() in shipped:
-        return shipped[name.lower()]
+    known = shipped_scenarios()
+    if name.lower() in known:
+        return known[name.lower()]
+    name = os.fsdecode(name.encode(errors="surrogateescape"))  # for a locale without its letters
     path = folder / Path(name).expanduser() if name.startswith("~/") else folder / name
     # os.path, unlike pathlib, answers "no" to a name that no file can have.
+    if os.path.isfile(path / "campaign.json"):  # noqa: PTH113
+        raise InputError(f"{path}: is a campaign's folder; `sail rerun DIR CASE` flies a case")
+    if os.path.isfile(stored := path / "scenario.yaml"):  # noqa: PTH113
+        raise InputError(f"{path}: is a run's folder; give {stored} to fly it again")
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path}: is a folder; give a scenario file")
     if os.path.exists(path):  # noqa: PTH110
         return path
-    near = "".join(f" did you mean {m}?" for m in difflib.get_close_matches(name, shipped, 1))
+    if name.lower() in shipped("campaigns"):
+        raise wrong_kind(name, "campaign", "scenario")
+    near = "".join(f" did you mean {m}?" for m in difflib.get_close_matches(name, known, 1))
     raise InputError(
-        f"{path}: no such file or shipped scenario;{near} `sail scenarios` lists the shipped ones"
+        f"{shortened(str(path), 300)}: no such file or shipped scenario;{near} "
+        "`sail scenarios` lists the shipped ones"
     )
 
 
 def _read(path: Path, chain: tuple[Path, ...]) -> Document:
-    document = _keys_only(read_yaml(path))
-    document.data.setdefault("name", path.stem.encode(errors="replace").decode())
+    document = _keys_only(read_yaml(path, "scenario"))
+    document.data.setdefault("name", unicode(path.stem))
     return with_base(document, path.parent, (*chain, path.resolve()))
 
 
@@ -170,38 +177,17 @@ def _keys_only(document: Document) -> Document:
     return document
 
 
-def _lay(base: dict[str, Any], top: Mapping[str, Any]) -> None:
-    for key, value in top.items():
-        if isinstance(base.get(key), dict) and (value is None or isinstance(value, dict)):
-            _lay(base[key], value or {})
-        else:
-            base[key] = copy.deepcopy(value)
-
-
-def _note(document: Document, path: KeyPath, place: str) -> None:
-    """Record a place, keeping `places` in the order in which keys took effect."""
-    document.places.pop(path, None)
-    document.places[path] = place
-
-
-def _inherited(document: Document, path: KeyPath) -> Any:
-    """The list that stands at `path` although the document does not give it."""
-    path = path[1:] if path[0] == "truth" else path
-    for value in (document.data, Scenario().model_dump(mode="json")):
-        for part in path:
-            value = value.get(part) if isinstance(value, dict) else None
-        if isinstance(value, list):
-            return copy.deepcopy(value)
-    return {}
-
-
-def _plain(value: Any) -> Any:
-    """Numpy values and tuples as the plain data that a file would give."""
+def _plain(value: Any, depth: int, allowance: Iterator[int]) -> Any:
+    """Numpy values, paths and tuples as the plain data that a file would give."""
+    if depth > MAX_DEPTH or next(allowance, None) is None:
+        raise InputError(f"overrides: the limits are {MAX_VALUES} values and {MAX_DEPTH} levels")
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+        return {str(key): _plain(item, depth + 1, allowance) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1, allowance) for item in value]
+    return str(value) if isinstance(value, Path) else value
 
 
 def _truth(scenario: Scenario, document: Document) -> dict[str, dict[str, Any]]:

@@ -39,7 +39,8 @@ def _section(title: str, model: type[BaseModel]) -> str:
 
 def _rows(model: type[BaseModel]) -> Iterator[str]:
     schemas = model.model_json_schema()["properties"]
-    for name, info in model.model_fields.items():
+    for field, info in model.model_fields.items():
+        name = info.alias or field
         default = info.get_default(call_default_factory=True)
         if not isinstance(default, BaseModel):
             shown = (

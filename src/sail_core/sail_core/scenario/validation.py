@@ -1,6 +1,5 @@
 """Check a document against a model, and say in one line where and why it does not fit."""
 
-import difflib
 from collections.abc import Iterator
 from typing import Any, TypeVar, get_args
 
@@ -9,7 +8,9 @@ from pydantic_core import ErrorDetails
 
 from sail_core.errors import InputError
 from sail_core.scenario.fields import KeyProblem
-from sail_core.scenario.yaml_text import DECIMAL_COMMA, Document, KeyPath
+from sail_core.scenario.suggestions import unknown_key
+from sail_core.scenario.yaml_nodes import DECIMAL_COMMA, KeyPath, shortened
+from sail_core.scenario.yaml_text import Document
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -36,24 +37,9 @@ def validate(model: type[M], data: Any, document: Document, prefix: KeyPath = ()
 
 def refuse(document: Document, path: KeyPath, cause: str) -> InputError:
     """An error that names the file, the line and the key."""
-    written = (path[:length] for length in range(len(path), -1, -1))
-    place = next((document.places[key] for key in written if key in document.places), "")
-    key = "".join(f"[{part}]" if part.isdigit() else f".{part}" for part in path).lstrip(".")
-    return InputError(" ".join(": ".join(filter(None, [place, key, cause])).splitlines()))
-
-
-def unknown_key(key: str, known: list[str], elsewhere: list[str] | None = None) -> str:
-    """Say that `key` is none of `known`, and which is nearest."""
-    moved = [other for other in elsewhere or [] if other.rpartition(".")[2] == key]
-    near = (
-        [other for other in known if other.startswith(key.lower() + "_")]
-        or moved
-        or difflib.get_close_matches(key.lower(), known, 1)
-        or difflib.get_close_matches(key.lower(), elsewhere or [], 1)
-    )
-    if near:
-        return f"unknown key; did you mean {near[0]}?"
-    return f"unknown key; the keys here are {', '.join(known)}"
+    parts = (f"[{part}]" if part.isdigit() else f".{shortened(part)}" for part in path)
+    words = document.place_of(path), "".join(parts).lstrip("."), cause
+    return InputError(" ".join(": ".join(filter(None, words)).splitlines()))
 
 
 def dotted_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
@@ -102,12 +88,16 @@ def _explain(
     if kind == "value_error":
         return path, str(context["error"])
     if isinstance(given, str) and DECIMAL_COMMA.fullmatch(given):
-        return path, f"{given} looks like a decimal comma: write a point, and no other separator"
+        return (
+            path,
+            f"{shortened(given)} looks like a decimal comma: write a point, and no other separator",
+        )
     wanted = {
         "finite_number": "must be a finite number",
         "float_parsing": "must be a number",
         "float_type": "must be a number",
         "int_parsing": "must be a whole number",
+        "int_parsing_size": "must be a whole number",
         "int_type": "must be a whole number",
         "int_from_float": "must be a whole number",
         "tuple_type": "must be a list, in square brackets",
@@ -115,4 +105,4 @@ def _explain(
         "dict_type": "must be a group of keys",
     }.get(kind, error["msg"].replace("Input should", "must").replace("String should", "must"))
     shown = "empty" if given is None else repr(given)
-    return path, f"{wanted}, not {shown if len(shown) < 60 else shown[:57] + '...'}"
+    return path, f"{wanted}, not {shortened(shown)}"

@@ -57,7 +57,7 @@ class _File(Section):
 def load_campaign(source: str) -> Plan:
     shipped = {path.stem: path for path in (config_dir() / "campaigns").glob("*.yaml")}
     path = shipped.get(source.lower(), Path(source))
-    document = read_yaml(path)
+    document = read_yaml(path, "campaign")
     if not isinstance(document.data, dict):
         raise refuse(document, (), "must hold `key: value` lines, such as `scenarios: [slew_15]`")
     # A group whose keys are all commented out reads as empty.

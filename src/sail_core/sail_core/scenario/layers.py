@@ -1,0 +1,148 @@
+"""Lay keys over keys. A layer is one file, one mapping of overrides or one command line."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sail_core.scenario.hardware import PRESET_KEYS, PRESETS
+from sail_core.scenario.schema import Scenario
+from sail_core.scenario.validation import refuse
+from sail_core.scenario.yaml_nodes import MAX_DEPTH, OWN_KEYS, KeyPath, key_path
+from sail_core.scenario.yaml_text import Document
+
+SINGLE_SLEW_KEYS = ("goal_deg", "start_s", "return_s")
+_PRESET_PATHS = [key_path(key) for key in PRESET_KEYS]
+_SINGLE_SLEW = {("maneuver", key) for key in SINGLE_SLEW_KEYS}
+
+
+def set_keys(document: Document, settings: Iterable[tuple[str, Any, str]]) -> None:
+    """Lay one layer of dotted keys, each with its value and its place, in their order.
+
+    A number in a key picks an item of a list, counted from 0. `hardware` goes first wherever it
+    stands, so that a key beside it wins.
+    """
+    layer = [(key_path(key), value, place) for key, value, place in settings]
+    _lay_layer(document, layer, {path: place for path, _, place in layer})
+
+
+def set_key(document: Document, key: str, value: Any, place: str) -> None:
+    """A layer of one key."""
+    set_keys(document, [(key, value, place)])
+
+
+def lay_document(base: Document, top: Document) -> None:
+    """Lay a file's keys, which may be dotted at any depth. None may be given twice."""
+    layer, seen = [], dict[KeyPath, str]()
+    for written, value in leaves(top.data):
+        path = dotted_path(written)
+        if path in seen:
+            raise refuse(top, written, f"duplicate key, first at {seen[path]}")
+        seen[path] = top.place_of(written)
+        layer.append((path, value, ""))
+    places = {dotted_path(written): place for written, place in top.places.items()}
+    layer.sort(key=lambda setting: sum(map(str.isdecimal, setting[0])))  # a list before its items
+    _lay_layer(base, layer, places)
+    base.outdated |= top.outdated
+
+
+def leaves(value: Any, at: KeyPath = ()) -> Iterable[tuple[KeyPath, Any]]:
+    """Each value that is no group of keys, with its keys as they were written."""
+    if isinstance(value, dict) and (value or not at):
+        for key, inner in value.items():
+            yield from leaves(inner, (*at, key))
+    else:
+        yield at, value
+
+
+def dotted_path(written: KeyPath) -> KeyPath:
+    """With each dotted key split, but for those that stand within `manager_options`."""
+    path: KeyPath = ()
+    for key in written:
+        path += (key,) if path[:1] == (OWN_KEYS,) else key_path(key)
+    return path
+
+
+def set_by_presets(path: KeyPath) -> bool:
+    return any(path[: len(key)] == key for key in _PRESET_PATHS)
+
+
+def _lay_layer(
+    document: Document, layer: list[tuple[KeyPath, Any, str]], places: Mapping[KeyPath, str]
+) -> None:
+    for path, value, _ in layer:
+        if path == ("hardware",):
+            _lay_preset(document, value, places.get(path, ""))
+    settings = [
+        (path + dotted_path(path[:1] + inner)[1:], value)
+        for path, given, _ in layer
+        for inner, value in (leaves(given) if isinstance(given, dict) and given else [((), given)])
+    ]
+    written = {path for path, _ in settings}
+    replaced = {path for path, value in settings if value not in (None, {})}
+    document.places = {
+        known: place
+        for known, place in document.places.items()
+        if known not in places and not any(known[:n] in replaced for n in range(len(known) + 1))
+    } | dict(places)
+    if any(path == ("maneuver", "waypoints") and value for path, value in settings):
+        document.outdated |= _SINGLE_SLEW
+    document.outdated -= {path[:2] for path in written}
+    for path, value, _ in layer:
+        _put(document, path, value)
+
+
+def _lay_preset(document: Document, name: Any, place: str) -> None:
+    """Every key that any preset sets goes back to this one's value, or to its default."""
+    preset = PRESETS.get(name.strip().lower()) if isinstance(name, str) else None
+    if preset is None:
+        return  # for validation to refuse
+    for path in _PRESET_PATHS:
+        holder = document.data
+        for part in path[:-1]:
+            holder = holder.get(part) if isinstance(holder, dict) else None
+        if isinstance(holder, dict):
+            holder.pop(path[-1], None)
+        document.places[path] = place
+    for key, value in preset.items():
+        _put(document, key_path(key), list(value) if isinstance(value, tuple) else value)
+
+
+def _put(document: Document, path: KeyPath, value: Any) -> None:
+    if len(path) > MAX_DEPTH:
+        raise refuse(document, path[:3], f"nests too deeply; the limit is {MAX_DEPTH} levels")
+    holder: Any = document.data
+    for depth, part in enumerate(path):
+        last = depth == len(path) - 1
+        if isinstance(holder, list):
+            if not (part.isdecimal() and len(part) < 9 and int(part) < len(holder)):
+                raise refuse(document, path, f"the list has {len(holder)} items, counted from 0")
+            if last:
+                holder[int(part)] = copy.deepcopy(value)
+            holder = holder[int(part)]
+        elif not isinstance(holder, dict):
+            raise refuse(document, path, f"{'.'.join(path[:depth])} has no keys")
+        elif not last:
+            wants_list = path[depth + 1].isdecimal()
+            if holder.get(part) is None:
+                holder[part] = _inherited(document, path[: depth + 1]) if wants_list else {}
+            elif path[0] == OWN_KEYS and depth and not wants_list:  # these may change their type
+                holder[part] = holder[part] if isinstance(holder[part], dict) else {}
+            holder = holder[part]
+        elif isinstance(value, dict) and value:
+            if not isinstance(holder.get(part), dict):
+                holder[part] = {}
+            for key, inner in value.items():
+                _put(document, path + dotted_path((path[0], key))[1:], inner)
+        elif not (isinstance(holder.get(part), dict) and value in (None, {})):
+            holder[part] = copy.deepcopy(value)
+
+
+def _inherited(document: Document, path: KeyPath) -> Any:
+    """The list that stands at `path` although the document does not give it."""
+    path = path[1:] if path[0] == "truth" else path
+    for value in (document.data, Scenario().model_dump(mode="json")):
+        for part in path:
+            value = value.get(part) if isinstance(value, dict) else None
+        if isinstance(value, list):
+            return copy.deepcopy(value)
+    return {}
