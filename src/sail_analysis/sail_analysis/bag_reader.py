@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
-from mcap.records import Channel, Schema
-from mcap.records import Message as McapMessage
-from mcap.stream_reader import StreamReader
-from rosbags.rosbag2 import Reader
-
+from sail_analysis.bag_writer import bag_topics
 from sail_analysis.batch import Message
+from sail_analysis.mcap_scan import Channel, McapScan
+from sail_analysis.run_info import stored_version
 from sail_core import topics
 from sail_core.errors import InputError, one_line
 from sail_core.messages import RunInfo, RunResult
@@ -22,45 +20,88 @@ from sail_ros import wire
 
 _BY_TYPE = {topic.type: topic for topic in topics.RECORDED}
 _STRETCH_MESSAGES = 30_000
+_LATCHED = re.compile(r"durability: (1|transient_local)\b")
+_NEVER_CLOSED = "The bag was never closed. `sail recover` makes one that ROS tools open."
+_TRY_RECOVERY = "try `sail recover` on its run folder"
+
+
+class NotARunError(InputError):
+    """There is no bag, or it has no scenario."""
 
 
 class Bag:
     """A run folder, a bag's folder, or one of its files.
 
     Time is read from the messages' own stamps, since `ros2 bag record` notes wall time.
-    `result` is known once the messages have been read to the end, if the bag holds one.
+    `result` and `notes` are known once the messages have been read to the end.
     """
 
     def __init__(self, path: Path, *, trust_index: bool = True) -> None:
+        """Without the index, every sound chunk is read. If the first is lost, the run folder's
+        `scenario.yaml` stands in for it."""
         self.path = _locate(path)
         self.closed = trust_index and (
             self.path.is_file() or (self.path / "metadata.yaml").is_file()
         )
         self.namespace = ""
+        self.version: str | None = None
+        """The release that flew the run, if it says."""
         self.result: RunResult | None = None
+        self.notes: list[str] = []
+        self._expected: tuple[Channel, ...] = ()
+        self._others: dict[Channel, Topic] = {}
+        self._scans: dict[Path, McapScan] = {}
         self.scenario = self._find_scenario()
+        self._expected = tuple(
+            Channel(topic.resolve(self.namespace), topic.type)
+            for topic in bag_topics(self.scenario)
+        )
 
-    def messages(self) -> Iterator[Message]:
-        """Every message of ours, in the bag's order."""
+    def messages(self, *, others: bool = False) -> Iterator[Message]:
+        """Every message of ours, in the bag's order. `others` adds those of any other topic, with
+        its whole name and the recorder's time."""
+        self._scans.clear()
+        self.notes = [] if self.closed else [_NEVER_CLOSED]
+        return self._checked(others)
+
+    def new_messages(self) -> Iterator[Message]:
+        """Of a bag that is read without its index: ours that have come since the last reading."""
+        return self._checked(others=False)
+
+    def stretches(self, *, others: bool = False) -> Iterator[list[Message]]:
+        """The same as `messages`, a few hours at a time."""
+        messages = self.messages(others=others)
+        while stretch := list(islice(messages, _STRETCH_MESSAGES)):
+            yield stretch
+
+    def _checked(self, others: bool) -> Iterator[Message]:
         seen: dict[Topic, tuple[str, int]] = {}
-        for name, topic, data in self._raw():
+        for channel, log_time_ns, data in self._raw():
+            if (topic := _ours(channel)) is None:
+                if others:
+                    yield self._other(channel), log_time_ns // 10**9, data
+                continue
             time_s = wire.stamp_of(data)[0]
-            first_name, last_s = seen.get(topic, (name, time_s - 1))
-            if name != first_name or (topic is topics.STATE and time_s <= last_s):
+            first_name, last_s = seen.get(topic, (channel.name, time_s - 1))
+            if channel.name != first_name or (topic is topics.STATE and time_s <= last_s):
                 raise InputError(f"{self.path}: holds more than one run; record each by itself")
-            seen[topic] = name, time_s
+            seen[topic] = channel.name, time_s
             if topic is topics.RUN_RESULT:
                 self.result = wire.decode(RunResult, data)
             yield topic, time_s, data
 
-    def stretches(self) -> Iterator[list[Message]]:
-        """The same, a few hours at a time."""
-        messages = self.messages()
-        while stretch := list(islice(messages, _STRETCH_MESSAGES)):
-            yield stretch
+    def _other(self, channel: Channel) -> Topic:
+        if channel not in self._others:
+            latched = bool(_LATCHED.search(channel.qos))
+            self._others[channel] = Topic(channel.name, channel.type, latched)
+        return self._others[channel]
 
     def _find_scenario(self) -> Scenario:
-        for name, topic, data in self._raw():
+        text, source = None, f"{self.path} (run_info)"
+        for channel, _, data in self._raw():
+            topic = _ours(channel)
+            if topic in (topics.STATE, topics.RUN_INFO):
+                self.namespace = channel.name.rpartition("/")[0]
             if topic is topics.RUN_INFO:
                 info = wire.decode(RunInfo, data)
                 if info.format_version > topics.BAG_FORMAT_VERSION:
@@ -68,40 +109,57 @@ class Bag:
                         f"{self.path}: has format {info.format_version}; "
                         f"this release reads up to {topics.BAG_FORMAT_VERSION}"
                     )
-                self.namespace = name.rpartition("/")[0]
-                return scenario_from_yaml(info.scenario, f"{self.path} (run_info)")
-        raise InputError(f"{self.path}: is not a run: it has no run_info message")
+                text = info.scenario
+                break
+        self._scans.clear()
+        if text is None:
+            beside = self.path.parent / "scenario.yaml"
+            if self.closed or not beside.is_file():
+                advice = f"; {_TRY_RECOVERY}" * beside.is_file()
+                raise NotARunError(f"{self.path}: is not a run: it has no run_info message{advice}")
+            text, source = beside.read_text("utf-8", "replace"), str(beside)
+        self.version = stored_version(text)
+        return scenario_from_yaml(text, source)
 
-    def _raw(self) -> Iterator[tuple[str, Topic, bytes]]:
-        source = self._indexed() if self.closed else self._streamed()
-        for name, kind, data in source:
-            topic = _BY_TYPE.get(kind)
-            if topic and name.endswith("/" + topic.name.lstrip("/")):
-                yield name, topic, data
+    def _raw(self) -> Iterator[tuple[Channel, int, bytes]]:
+        return self._indexed() if self.closed else self._scanned()
 
-    def _indexed(self) -> Iterator[tuple[str, str, bytes]]:
+    def _indexed(self) -> Iterator[tuple[Channel, int, bytes]]:
+        from rosbags.rosbag2 import Reader
+
         try:
             with Reader(self.path) as reader:
-                for connection, _, data in reader.messages():
-                    yield connection.topic, connection.msgtype, bytes(data)
+                channels = {c.id: Channel(c.topic, c.msgtype) for c in reader.connections}
+                count = 0
+                for connection, log_time_ns, data in reader.messages():
+                    count += 1
+                    yield channels[connection.id], log_time_ns, bytes(data)
+                if count < reader.message_count:
+                    self.notes.append(
+                        f"The bag lists {reader.message_count} messages, but its index leads to "
+                        f"{count}; {_TRY_RECOVERY}."
+                    )
         except Exception as error:  # each storage and each codec has errors of its own
             raise InputError(
-                f"{self.path}: is damaged ({one_line(error)}); try `sail recover` on its run folder"
+                f"{self.path}: is damaged ({one_line(error)}); {_TRY_RECOVERY}"
             ) from error
 
-    def _streamed(self) -> Iterator[tuple[str, str, bytes]]:
-        """With no index, read each file from its start up to the cut."""
-        for path in sorted(self.path.glob("*.mcap"), key=_split_number):
-            kinds: dict[int, str] = {}
-            channels: dict[int, tuple[str, str]] = {}
-            with path.open("rb") as file, suppress(Exception):
-                for record in StreamReader(file, validate_crcs=True).records:
-                    if isinstance(record, McapMessage):
-                        yield *channels[record.channel_id], record.data
-                    elif isinstance(record, Schema):
-                        kinds[record.id] = record.name
-                    elif isinstance(record, Channel):
-                        channels[record.id] = record.topic, kinds.get(record.schema_id, "")
+    def _scanned(self) -> Iterator[tuple[Channel, int, bytes]]:
+        for path in mcap_files(self.path):
+            if path not in self._scans:
+                self._scans[path] = McapScan(path, self._expected)
+            yield from self._scans[path].messages()
+
+
+def mcap_files(path: Path) -> list[Path]:
+    """Those of a bag's folder, in order, or the file itself."""
+    return [path] if path.is_file() else sorted(path.glob("*.mcap"), key=_split_number)
+
+
+@lru_cache(maxsize=256)
+def _ours(channel: Channel) -> Topic | None:
+    topic = _BY_TYPE.get(channel.type)
+    return topic if topic and channel.name.endswith("/" + topic.name.lstrip("/")) else None
 
 
 def _split_number(path: Path) -> list[int]:
@@ -117,7 +175,7 @@ def _locate(path: Path) -> Path:
         if (folder / "metadata.yaml").is_file() or any(folder.glob("*.mcap")):
             return folder
     if (path / "summary.json").is_file():
-        raise InputError(f"{path}: has no bag; run it again without --no-bag")
+        raise NotARunError(f"{path}: has no bag; run it again without --no-bag")
     if (path / "scenario.yaml").is_file():
-        raise InputError(f"{path}: is not a run: nothing was recorded")
-    raise InputError(f"{path}: is not a run: it holds no bag")
+        raise NotARunError(f"{path}: is not a run: nothing was recorded")
+    raise NotARunError(f"{path}: is not a run: it holds no bag")

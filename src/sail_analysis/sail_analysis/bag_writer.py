@@ -1,21 +1,25 @@
-"""Write a standard rosbag2 bag in MCAP, through `rosbag2_py` or the `mcap` library."""
+"""Write a standard rosbag2 bag in MCAP, by ourselves or through `rosbag2_py`."""
 
 import importlib.util
 import os
 import sys
 import tempfile
-from collections import Counter
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
 
-from mcap.writer import Writer
+import numpy as np
 
-from sail_analysis.batch import Message
+from sail_analysis.batch import Encoded
 from sail_core.errors import InputError
+from sail_core.files import write_whole
 from sail_core.resources import message_dir
+from sail_core.scenario.schema import Scenario
 from sail_core.scenario.yaml_text import dump_yaml
 from sail_core.topics import BAG_FORMAT_VERSION, QUEUE_DEPTH, RECORDED, Topic
+from sail_core.version import VERSION
 from sail_ros import wire
 
 _NANOSECONDS = 10**9
@@ -23,12 +27,15 @@ _CUSTOM_DATA = {"sail_format_version": str(BAG_FORMAT_VERSION)}
 
 
 class BagWriter(Protocol):
-    def write(self, messages: Iterable[Message]) -> None: ...
-
-    def flush(self) -> None:
-        """Hand what has been written to the system, so that it outlasts a kill."""
+    def write(self, messages: Encoded) -> None:
+        """A topic that the bag was not opened with joins it at its first message."""
 
     def close(self) -> None: ...
+
+
+def bag_topics(scenario: Scenario) -> tuple[Topic, ...]:
+    """The topics that a run's bag is opened with, in the order of its channels."""
+    return RECORDED
 
 
 def check_backend(backend: str) -> None:
@@ -36,11 +43,11 @@ def check_backend(backend: str) -> None:
         raise InputError("recorder.backend: rosbag2_py is not installed; source ROS, or use mcap")
 
 
-def open_bag(path: Path, backend: str, namespace: str) -> BagWriter:
+def open_bag(path: Path, backend: str, namespace: str, topics: Sequence[Topic]) -> BagWriter:
     check_backend(backend)
     if backend != "mcap" and _has_rosbag2():
-        return _Rosbag2Writer(path, namespace)
-    return _McapWriter(path, namespace)
+        return _Rosbag2Writer(path, namespace, topics)
+    return _McapWriter(path, namespace, topics)
 
 
 def _has_rosbag2() -> bool:
@@ -49,7 +56,7 @@ def _has_rosbag2() -> bool:
 
 def _definition(topic: Topic) -> str:
     """The type with all that it needs. Ours keep their comments, which hold the units."""
-    generated = wire.typestore().generate_msgdef(topic.type, ros_version=2)[0]
+    generated = wire.typestore(topic.type).generate_msgdef(topic.type, ros_version=2)[0]
     package, _, name = topic.type.split("/")
     if package != "sail_msgs":
         return generated
@@ -58,14 +65,19 @@ def _definition(topic: Topic) -> str:
     ]
 
 
-def _offered_qos(topic: Topic) -> str:
+def _type_hash(topic: Topic) -> str:
+    return wire.typestore(topic.type).hash_rihs01(topic.type)
+
+
+@cache
+def _offered_qos(latched: bool) -> str:
     """As version 8 of rosbag2's metadata has it: keep last, reliable, and no deadlines."""
     never = {"sec": 9223372036, "nsec": 854775807}
     profile = {
         "history": 1,
-        "depth": 1 if topic.latched else QUEUE_DEPTH,
+        "depth": 1 if latched else QUEUE_DEPTH,
         "reliability": 1,
-        "durability": 1 if topic.latched else 2,
+        "durability": 1 if latched else 2,
         "deadline": never,
         "lifespan": never,
         "liveliness": 1,
@@ -76,53 +88,45 @@ def _offered_qos(topic: Topic) -> str:
 
 
 class _McapWriter:
-    """`rosbags` cannot flush, so this writes the MCAP file with `mcap` and adds the metadata."""
+    """What has been written outlasts a kill."""
 
-    def __init__(self, path: Path, namespace: str) -> None:
+    def __init__(self, path: Path, namespace: str, topics: Sequence[Topic]) -> None:
+        from sail_analysis.mcap_writer import McapWriter
+
         path.mkdir()
         self._path, self._namespace = path, namespace
-        self._file = (path / "bag_0.mcap").open("xb")
-        self._counts: Counter[int] = Counter()
-        self._end_s = 0
-        self._mcap = Writer(self._file)
-        self._mcap.start(profile="ros2")
-        self._channels = {
-            topic: self._mcap.register_channel(
-                topic.resolve(namespace),
-                "cdr",
-                self._mcap.register_schema(topic.type, "ros2msg", _definition(topic).encode()),
-                {
-                    "offered_qos_profiles": _offered_qos(topic),
-                    "topic_type_hash": wire.typestore().hash_rihs01(topic.type),
-                },
-            )
-            for topic in RECORDED
-        }
+        self._mcap = McapWriter(path / "bag_0.mcap", "ros2", f"solar-sail-momentum {VERSION}")
+        self._channels: dict[Topic, int] = {}
+        for topic in topics:
+            self._channel(topic)
 
-    def write(self, messages: Iterable[Message]) -> None:
-        for topic, time_s, data in messages:
-            channel, stamp = self._channels[topic], time_s * _NANOSECONDS
-            self._mcap.add_message(channel, stamp, data, stamp)
-            self._counts[channel] += 1
-            self._end_s = max(self._end_s, time_s)
-
-    def flush(self) -> None:
-        self._mcap.flush()  # type: ignore[no-untyped-call]
+    def write(self, messages: Encoded) -> None:
+        channels = np.array([self._channel(topic) for topic in messages.topics], np.int64)
+        times_ns = messages.times_s * _NANOSECONDS
+        self._mcap.add_messages(channels[messages.which], times_ns, messages.data)
 
     def close(self) -> None:
-        information = self._information()
-        with self._file:
-            self._mcap.add_metadata("rosbag2", {"serialized_metadata": dump_yaml(information)})
-            self._mcap.finish()  # type: ignore[no-untyped-call]
-        draft = self._path / "metadata.part"
-        draft.write_text(dump_yaml({"rosbag2_bagfile_information": information}), "utf-8")
-        draft.replace(self._path / "metadata.yaml")
+        text = dump_yaml(self._information())
+        self._mcap.close("rosbag2", {"serialized_metadata": text})
+        nested = "rosbag2_bagfile_information:\n" + textwrap.indent(text, "  ")
+        write_whole(self._path / "metadata.yaml", nested)
+
+    def _channel(self, topic: Topic) -> int:
+        if topic not in self._channels:
+            metadata = {
+                "offered_qos_profiles": _offered_qos(topic.latched),
+                "topic_type_hash": _type_hash(topic),
+            }
+            self._channels[topic] = self._mcap.add_channel(
+                topic.resolve(self._namespace), topic.type, _definition(topic), metadata
+            )
+        return self._channels[topic]
 
     def _information(self) -> dict[str, Any]:
         span = {
             "starting_time": {"nanoseconds_since_epoch": 0},
-            "duration": {"nanoseconds": self._end_s * _NANOSECONDS},
-            "message_count": self._counts.total(),
+            "duration": {"nanoseconds": self._mcap.span_ns[1]},
+            "message_count": self._mcap.counts.total(),
         }
         counted = [
             {
@@ -130,10 +134,10 @@ class _McapWriter:
                     "name": topic.resolve(self._namespace),
                     "type": topic.type,
                     "serialization_format": "cdr",
-                    "offered_qos_profiles": _offered_qos(topic),
-                    "type_description_hash": wire.typestore().hash_rihs01(topic.type),
+                    "offered_qos_profiles": _offered_qos(topic.latched),
+                    "type_description_hash": _type_hash(topic),
                 },
-                "message_count": self._counts[channel],
+                "message_count": self._mcap.counts[channel],
             }
             for topic, channel in self._channels.items()
         ]
@@ -152,38 +156,46 @@ class _McapWriter:
 
 
 class _Rosbag2Writer:
-    """It cannot flush either, so its chunks are small: about a minute of a run each."""
+    """It cannot flush, so its chunks are small: about a minute of a run each."""
 
-    def __init__(self, path: Path, namespace: str) -> None:
+    def __init__(self, path: Path, namespace: str, topics: Sequence[Topic]) -> None:
         import rosbag2_py
-        from rosbag2_py._storage import QoS
 
         # rosbag2 looks message definitions up in the ament index, which pip puts in its prefix.
         prefixes = filter(None, [os.environ.get("AMENT_PREFIX_PATH"), sys.prefix])
         os.environ["AMENT_PREFIX_PATH"] = os.pathsep.join(prefixes)
-        self._names = {topic: topic.resolve(namespace) for topic in RECORDED}
+        self._namespace = namespace
+        self._names: dict[Topic, str] = {}
         self._writer = rosbag2_py.SequentialWriter()
         with tempfile.NamedTemporaryFile("w", suffix=".yaml") as config:
             config.write("chunkSize: 32768\ncompression: Zstd\ncompressionLevel: Fastest\n")
+            config.write("noChunkCRC: false\n")
             config.flush()
             storage = rosbag2_py.StorageOptions(
                 str(path), "mcap", storage_config_uri=config.name, custom_data=_CUSTOM_DATA
             )
             self._writer.open(storage, rosbag2_py.ConverterOptions("cdr", "cdr"))
-        for number, (topic, name) in enumerate(self._names.items()):
-            qos = QoS(1).transient_local() if topic.latched else QoS(QUEUE_DEPTH)
-            digest = wire.typestore().hash_rihs01(topic.type)
-            self._writer.create_topic(
-                rosbag2_py.TopicMetadata(number, name, topic.type, "cdr", [qos.reliable()], digest)
-            )
+        for topic in topics:
+            self._name(topic)
 
-    def write(self, messages: Iterable[Message]) -> None:
-        for topic, time_s, data in messages:
-            stamp = time_s * _NANOSECONDS
-            self._writer.write(self._names[topic], data, stamp, stamp)
-
-    def flush(self) -> None:
-        """Full chunks leave by themselves."""
+    def write(self, messages: Encoded) -> None:
+        names = [self._name(topic) for topic in messages.topics]
+        stamps = (messages.times_s * _NANOSECONDS).tolist()
+        for which, stamp, data in zip(messages.which.tolist(), stamps, messages.data, strict=True):
+            self._writer.write(names[which], data, stamp, stamp)
 
     def close(self) -> None:
         self._writer.close()
+
+    def _name(self, topic: Topic) -> str:
+        if topic not in self._names:
+            from rosbag2_py import TopicMetadata
+            from rosbag2_py._storage import QoS
+
+            number, name = len(self._names), topic.resolve(self._namespace)
+            qos = QoS(1).transient_local() if topic.latched else QoS(QUEUE_DEPTH)
+            self._writer.create_topic(
+                TopicMetadata(number, name, topic.type, "cdr", [qos.reliable()], _type_hash(topic))
+            )
+            self._names[topic] = name
+        return self._names[topic]

@@ -1,9 +1,12 @@
 """A stretch of a run, decoded."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sail_core import messages, topics
 from sail_core.arrays import Records
@@ -17,6 +20,23 @@ Message = tuple[Topic, int, bytes]
 """A topic, the simulated second, and CDR bytes."""
 
 _RANK = {topic: rank for rank, topic in enumerate(topics.RECORDED)}
+
+
+class Encoded(NamedTuple):
+    """Messages as columns, which a writer takes far faster than one message at a time."""
+
+    topics: list[Topic]
+    which: NDArray[np.int64]
+    """Each message's place in `topics`."""
+    times_s: NDArray[np.int64]
+    data: list[bytes]
+
+    @classmethod
+    def of(cls, messages: Sequence[Message]) -> "Encoded":
+        places: dict[Topic, int] = {}
+        which = [places.setdefault(topic, len(places)) for topic, _, _ in messages]
+        times_s = np.array([message[1] for message in messages], np.int64)
+        return cls(list(places), np.array(which, np.int64), times_s, [m[2] for m in messages])
 
 
 @dataclass
@@ -59,22 +79,19 @@ class Batch:
             [m for batch in batches for m in batch.statuses],
         )
 
-    def encode(self, scenario: Scenario) -> list[Message]:
+    def encode(self, scenario: Scenario) -> Encoded:
         """What the graph would have published, in the order of a bag."""
-        return in_bag_order(list(self._messages(scenario)))
-
-    def _messages(self, scenario: Scenario) -> Iterator[Message]:
-        for time_s in self.states["time_s"].tolist():
-            yield topics.CLOCK, time_s, wire.encode_clock(time_s)
-        for topic, records in (
-            (topics.STATE, self.states),
-            (topics.WHEEL_COMMAND, self.wheel_commands),
-            (topics.SRP_TRUTH, self.truths),
-        ):
-            for time_s, data in zip(
-                records["time_s"].tolist(), wire.encode_records(records), strict=True
-            ):
-                yield topic, time_s, data
+        clock = np.zeros(len(self.states), messages.CLOCK)
+        clock["time_s"] = self.states["time_s"]
+        columns = {
+            topic: (records["time_s"].tolist(), wire.encode_records(records))
+            for topic, records in (
+                (topics.CLOCK, clock),
+                (topics.STATE, self.states),
+                (topics.WHEEL_COMMAND, self.wheel_commands),
+                (topics.SRP_TRUTH, self.truths),
+            )
+        }
         health = [wheel_margin(scenario, measurement) for measurement in self.measurements]
         health += [*map(filter_health, self.estimates), *map(solver_health, self.statuses)]
         for topic, items in (
@@ -84,10 +101,20 @@ class Batch:
             (topics.MANAGER_STATUS, self.statuses),
             (topics.DIAGNOSTICS, health),
         ):
-            for item in items:
-                yield topic, item.time_s, wire.encode(item)
+            pairs = sorted((item.time_s, wire.encode(item)) for item in items)
+            columns[topic] = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+        present = [topic for topic in topics.RECORDED if topic in columns and columns[topic][0]]
+        which = np.repeat(np.arange(len(present)), [len(columns[t][0]) for t in present] or 0)
+        times_s = np.fromiter(chain.from_iterable(columns[t][0] for t in present), np.int64)
+        data = list(chain.from_iterable(columns[t][1] for t in present))
+        order = times_s.argsort(kind="stable")
+        return Encoded(present, which[order], times_s[order], [data[i] for i in order.tolist()])
 
 
 def in_bag_order(unordered: list[Message]) -> list[Message]:
-    """By stamp, then by topic, then by content: an order that owes nothing to arrival."""
-    return sorted(unordered, key=lambda message: (message[1], _RANK[message[0]], message[2]))
+    """By stamp, then by topic, then by content: an order that owes nothing to arrival.
+
+    Topics that are not among `topics.RECORDED` come last, by name.
+    """
+    return sorted(unordered, key=lambda m: (m[1], _RANK.get(m[0], len(_RANK)), m[0].name, m[2]))

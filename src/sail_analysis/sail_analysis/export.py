@@ -2,35 +2,57 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
-import pyarrow
-import pyarrow.csv
-import pyarrow.parquet
-from scipy.io import savemat
 
-from sail_analysis.figures import FIGURES, draw, save
 from sail_analysis.run import Run
 from sail_analysis.run_folder import claim_folder
+from sail_analysis.run_info import stored_scenario
 from sail_core.arrays import Floats
+from sail_core.files import whole_file
 from sail_core.scenario.load import scenario_yaml
+
+_Writer = Callable[[BinaryIO], object]
 
 
 def export(run: Run, kind: str, out: Path) -> list[Path]:
-    """Fill a new folder with tables (`csv`, `parquet`), `run.mat`, or figures (`png`, `pdf`)."""
-    claim_folder(out, "scenario.yaml", scenario_yaml(run.scenario))
+    """Fill a new folder with tables (`csv`, `parquet`), `run.mat`, or figures (`png`, `pdf`).
+
+    After an error the folder is left empty, so that the same command can be given again.
+    """
+    claim_folder(out, "scenario.yaml", stored_scenario(run.scenario, run.summary["version"]))
+    written = [out / "scenario.yaml"]
+    try:
+        for name, write in _files(run, kind):
+            with whole_file(out / f"{name}.{kind}") as file:
+                write(file)
+            written.append(out / f"{name}.{kind}")
+    except BaseException:
+        for path in written:
+            path.unlink(missing_ok=True)
+        raise
+    return sorted(written)
+
+
+def _files(run: Run, kind: str) -> Iterator[tuple[str, _Writer]]:
     if kind == "mat":
-        _write_mat(run, out / "run.mat")
+        yield "run", partial(_write_mat, run)
     elif kind in ("png", "pdf"):
-        for name, keys in FIGURES.items():
-            save(draw({"": run}, keys), out / f"{name}.{kind}", kind)
+        from sail_analysis.figures import draw, figures_of, save
+
+        for name, keys in figures_of(run).items():
+            yield name, partial(save, draw({"": run}, keys), kind=kind)
     else:
+        import pyarrow.csv
+        import pyarrow.parquet
+
         write = pyarrow.csv.write_csv if kind == "csv" else pyarrow.parquet.write_table
         for topic, columns in _tables(run).items():
-            with (out / f"{topic}.{kind}").open("xb") as file:
-                write(pyarrow.table(columns), file)
-    return sorted(out.iterdir())
+            yield topic, partial(write, pyarrow.table(columns))
 
 
 def _tables(run: Run) -> dict[str, dict[str, Floats]]:
@@ -50,10 +72,12 @@ def _tables(run: Run) -> dict[str, dict[str, Floats]]:
     return tables
 
 
-def _write_mat(run: Run, path: Path) -> None:
+def _write_mat(run: Run, file: BinaryIO) -> None:
+    from scipy.io import savemat
+
     signals = {
         name: {"time_s": signal.time_s, "values": signal.values, "unit": signal.unit}
         for name, signal in run.items()
     }
     texts = {"scenario": scenario_yaml(run.scenario), "summary": json.dumps(run.summary)}
-    savemat(path, signals | texts, do_compression=True, oned_as="column")
+    savemat(file, signals | texts, do_compression=True, oned_as="column")

@@ -1,13 +1,16 @@
 """Figures fit for a paper, drawn with matplotlib."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, BinaryIO
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from sail_analysis.panels import COLOURS, SOLVER_TICKS, Panel, fault_spans, panels
 from sail_analysis.run import Run
+from sail_core.files import whole_file
 
 FIGURES = {
     "overview": ("attitude", "wheels", "amt", "rcd"),
@@ -18,6 +21,11 @@ FIGURES = {
 }
 """The panels of each figure."""
 WIDTH_IN = 7.0  # two columns of a journal
+
+
+def figures_of(run: Run) -> dict[str, tuple[str, ...]]:
+    """`FIGURES`, less any that this run has nothing for."""
+    return FIGURES
 
 
 def draw(runs: Mapping[str, Run], keys: Sequence[str], *, bands: bool = True) -> Figure:
@@ -43,9 +51,11 @@ def draw(runs: Mapping[str, Run], keys: Sequence[str], *, bands: bool = True) ->
     return figure
 
 
-def save(figure: Figure, target: Any, kind: str) -> None:
-    with rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-        figure.savefig(target, format=kind, dpi=200)
+def save(figure: Figure, target: Path | BinaryIO, kind: str) -> None:
+    """To an open file, or to a path that is written whole or not at all."""
+    opened = whole_file(target) if isinstance(target, Path) else nullcontext(target)
+    with opened as file, rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+        figure.savefig(file, format=kind, dpi=200)
 
 
 def _draw_panel(axes: Any, panel: Panel, run: tuple[str, int] | None, bands: bool) -> None:

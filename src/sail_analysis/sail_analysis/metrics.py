@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from sail_analysis.attitude import ARCSEC, pointing_errors
 from sail_analysis.batch import Batch
+from sail_analysis.flight_warnings import FlightWarnings
 from sail_core.arrays import Floats, Records
-from sail_core.messages import SRP_TRUTH, RunResult, SolverStatus
+from sail_core.messages import PLANT_STATE, SRP_TRUTH, WHEEL_COMMAND, RunResult, SolverStatus
 from sail_core.scenario.schema import Scenario
+from sail_core.scenario.warnings import scenario_warnings
+from sail_core.topics import QUEUE_DEPTH
+from sail_core.version import VERSION
 
 SUMMARY_FORMAT_VERSION = 1
 
 Summary = dict[str, Any]
 
 _DIGESTED = ("attitude", "rate_b", "wheel_momentum", "amt_position")
+_NAMED_GAPS = 5
 
 
 class _Window:
@@ -26,12 +32,19 @@ class _Window:
         self.before, self.after = np.zeros(4), np.zeros(4)  # the plant's odometers
         self.peak_wheel = self.peak_error = 0.0
         self.squares, self.estimates = np.zeros(3), 0
+        self.pointing_squares, self.pointings = np.zeros(3), 0
         self.flown = False
 
     def span(self, times: Records) -> slice:
         return slice(*np.searchsorted(times, (self.start_s, self.end_s), side="right"))
 
+    def add_pointing(self, squares: Floats) -> None:
+        # A running sum adds one row after another, where `sum` would group them by the batch.
+        self.pointing_squares = np.vstack([self.pointing_squares, squares]).cumsum(axis=0)[-1]
+        self.pointings += len(squares)
+
     def summary(self) -> Summary:
+        spread = 3 * np.sqrt(self.pointing_squares / max(self.pointings, 1)) / ARCSEC
         used = (self.after - self.before) if self.flown else np.zeros(4)
         rms = np.sqrt(self.squares / self.estimates).tolist() if self.estimates else None
         return {
@@ -40,6 +53,7 @@ class _Window:
             "rcd_on_s": float(used[3]),
             "peak_wheel_nms": self.peak_wheel if self.flown else None,
             "peak_pointing_error_deg": degrees(self.peak_error) if self.flown else None,
+            "pointing_3sigma_arcsec": spread.tolist() if self.pointings else None,
             "disturbance_rms_error_nm": rms,
         }
 
@@ -47,8 +61,10 @@ class _Window:
 class Metrics:
     """Feed it batches in order of time. Where they are cut changes no bit of the result."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, version: str | None = VERSION) -> None:
+        """`version` is the release that flew the run."""
+        self._scenario, self._version = scenario, version
+        self._warnings = FlightWarnings(scenario)
         boundary = scenario.metrics.window_boundary_s
         self._windows = {
             "all": _Window(-1, np.inf),
@@ -58,6 +74,9 @@ class Metrics:
         self._digest = hashlib.sha256()
         self._fallbacks = self._clipped = 0
         self._last_truth: Records = np.empty(0, SRP_TRUTH)
+        self._unpaired = np.empty(0, PLANT_STATE), np.empty(0, WHEEL_COMMAND)
+        self._next_s = self._missing = self._gaps = 0
+        self._first_gaps: list[tuple[int, int]] = []
         self.time_s = 0
 
     def add(self, batch: Batch) -> None:
@@ -66,12 +85,15 @@ class Metrics:
         for window in self._windows.values():
             errors = commands["pointing_error"][window.span(commands["time_s"])]
             window.peak_error = float(errors.max(initial=window.peak_error))
+        self._add_pointing(batch)
         self._add_estimates(batch)
+        self._warnings.add(batch)
         self._fallbacks += sum(status.status != SolverStatus.OK for status in batch.statuses)
 
     def _add_states(self, states: Records) -> None:
         if not len(states):
             return
+        self._add_gaps(states["time_s"])
         self._digest.update(np.hstack([states[name] for name in _DIGESTED]).tobytes())
         self.time_s, self._clipped = int(states["time_s"][-1]), int(states["clipped_commands"][-1])
         wheels = np.abs(states["wheel_momentum"])
@@ -82,6 +104,33 @@ class Metrics:
             if span.stop > span.start:
                 window.flown, window.after = True, _odometers(states[span.stop - 1])
                 window.peak_wheel = max(window.peak_wheel, float(wheels[span].max()))
+
+    def _add_gaps(self, times: Records) -> None:
+        expected = np.append(self._next_s, times[:-1] + 1)
+        (rows,) = np.nonzero(times > expected)
+        self._gaps += len(rows)
+        self._missing += int((times - expected)[rows].sum())
+        for row in rows[: _NAMED_GAPS - len(self._first_gaps)]:
+            self._first_gaps.append((int(expected[row]), int(times[row]) - 1))
+        self._next_s = int(times[-1]) + 1
+
+    def _add_pointing(self, batch: Batch) -> None:
+        """Hold each true attitude against the reference of its second, which may come apart."""
+        states, commands = batch.states, batch.wheel_commands
+        if len(self._unpaired[0]) or len(self._unpaired[1]):
+            states = np.concatenate([self._unpaired[0], states])
+            commands = np.concatenate([self._unpaired[1], commands])
+        times, at_state, at_command = np.intersect1d(
+            states["time_s"], commands["time_s"], return_indices=True
+        )
+        self._unpaired = (
+            states[at_state.max(initial=-1) + 1 :][-QUEUE_DEPTH:],
+            commands[at_command.max(initial=-1) + 1 :][-QUEUE_DEPTH:],
+        )
+        reference, attitude = commands["reference_attitude"], states["attitude"]
+        squares = pointing_errors(reference[at_command], attitude[at_state]) ** 2
+        for window in self._windows.values():
+            window.add_pointing(squares[window.span(times)])
 
     def _add_estimates(self, batch: Batch) -> None:
         """Hold each estimate against the torque that the plant then applied."""
@@ -95,16 +144,34 @@ class Metrics:
                     window.squares += (estimate.disturbance_b - truths["disturbance_b"][row]) ** 2
                     window.estimates += 1
 
+    def gap_notes(self, result: RunResult) -> list[str]:
+        """A sentence on the states that never came, if there are any."""
+        lost_end = max(0, result.time_s + 1 - self._next_s) if result.time_s else 0
+        if not self._missing + lost_end:
+            return []
+        gaps = [*self._first_gaps, *[(self._next_s, result.time_s)] * bool(lost_end)]
+        named = ", ".join(f"from {first} s to {last} s" for first, last in gaps[:_NAMED_GAPS])
+        if (more := self._gaps + bool(lost_end) - _NAMED_GAPS) > 0:
+            named += f", and in {more} more gaps"
+        return [
+            f"The bag lacks {self._missing + lost_end} of {self._next_s + lost_end} states: "
+            f"{named}. Travel and RCD use are running totals, and hold up to the last state; "
+            "peaks may be too low, and there is no digest."
+        ]
+
     def summary(self, result: RunResult, wall_s: float | None) -> Summary:
+        gaps = self.gap_notes(result)
         return {
             "format_version": SUMMARY_FORMAT_VERSION,
+            "version": self._version,
             "status": str(result.status),
             "reason": result.reason,
+            "warnings": [*scenario_warnings(self._scenario), *self._warnings.sentences(), *gaps],
             "manager": self._scenario.manager,
             "seed": self._scenario.seed,
             "simulated_s": self.time_s,
             "wall_s": None if wall_s is None else round(wall_s, 3),
-            "state_digest": self._digest.hexdigest(),
+            "state_digest": None if gaps else self._digest.hexdigest(),
             "solver_fallbacks": self._fallbacks,
             "clipped_commands": self._clipped,
             "windows": {name: window.summary() for name, window in self._windows.items()},

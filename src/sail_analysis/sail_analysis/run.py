@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from math import radians
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sail_analysis.bag_reader import Bag
 from sail_analysis.batch import Batch
 from sail_analysis.metrics import Metrics, Summary
-from sail_analysis.recover import CUT_SHORT
+from sail_analysis.recover import infer_result
 from sail_core.arrays import Floats
-from sail_core.errors import Status
 from sail_core.messages import RunResult
 from sail_core.scenario.schema import Scenario
+from sail_core.version import VERSION
 
 AXES, WHEELS, AMT_AXES = ("b1", "b2", "b3"), ("1", "2", "3", "4"), ("b1", "b2")
 
@@ -37,21 +35,20 @@ class Run(Mapping[str, Signal]):
     """A run's signals by name, in SI units and radians: `run["wheel_momentum"].values`."""
 
     def __init__(
-        self, scenario: Scenario, batch: Batch, result: RunResult, wall_s: float | None = None
+        self,
+        scenario: Scenario,
+        batch: Batch,
+        result: RunResult,
+        wall_s: float | None = None,
+        version: str | None = VERSION,
     ) -> None:
         self.scenario = scenario
-        metrics = Metrics(scenario)
+        metrics = Metrics(scenario, version)
         metrics.add(batch)
         self.summary: Summary = metrics.summary(result, wall_s)
         """As `summary.json`, worked out from the messages."""
-        self.notes: list[str] = []
+        self.notes = metrics.gap_notes(result)
         """Anything that a reader should know before trusting the numbers."""
-        if missing := (metrics.time_s + 1 - len(batch.states)) * bool(len(batch.states)):
-            self.summary["state_digest"] = None
-            self.notes.append(
-                f"The bag lacks {missing} of {metrics.time_s + 1} states. Travel and RCD use are "
-                "running totals and hold; peaks may be too low, and there is no digest."
-            )
         self._signals = dict(_signals(scenario, batch))
 
     def __getitem__(self, name: str) -> Signal:
@@ -73,23 +70,14 @@ class Run(Mapping[str, Signal]):
 
 def load_run(path: str | Path) -> Run:
     """Read a run folder, or any rosbag2 bag of a run's topics. Raises `InputError`."""
+    from sail_analysis.bag_reader import Bag
+
     bag = Bag(Path(path))
     batch = Batch.join([Batch.decode(stretch) for stretch in bag.stretches()])
-    run = Run(bag.scenario, batch, bag.result or _infer_result(bag.scenario, batch))
-    if not bag.closed:
-        run.notes.append("The bag was never closed. `sail recover` makes one that ROS tools open.")
+    result = bag.result or infer_result(bag.scenario, batch.wheel_commands)
+    run = Run(bag.scenario, batch, result, version=bag.version)
+    run.notes += bag.notes
     return run
-
-
-def _infer_result(scenario: Scenario, batch: Batch) -> RunResult:
-    for command in batch.wheel_commands[-1:]:
-        time_s, limit_deg = int(command["time_s"]), scenario.metrics.attitude_lost_deg
-        if command["pointing_error"] >= radians(limit_deg):
-            reason = f"pointing error reached {limit_deg:g}° at {time_s} s"
-            return RunResult(time_s, Status.ATTITUDE_LOST, reason)
-        if time_s == scenario.duration_s:
-            return RunResult(time_s, Status.COMPLETED, "")
-    return CUT_SHORT
 
 
 def _signals(scenario: Scenario, batch: Batch) -> Iterator[tuple[str, Signal]]:

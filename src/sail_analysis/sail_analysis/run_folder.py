@@ -1,7 +1,6 @@
 """A run's folder: `bag/`, `scenario.yaml` and `summary.json`."""
 
 import errno
-import fcntl
 import json
 import re
 import shutil
@@ -11,13 +10,15 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from sail_analysis.bag_writer import BagWriter, open_bag
-from sail_analysis.batch import Batch, Message
+from sail_analysis.bag_writer import BagWriter, bag_topics, open_bag
+from sail_analysis.batch import Batch, Encoded, Message
 from sail_analysis.metrics import Metrics, Summary
+from sail_analysis.run_info import run_info as run_info
+from sail_analysis.run_info import stored_scenario
 from sail_core import topics
 from sail_core.errors import InputError, RunError, Status
-from sail_core.messages import RunInfo, RunResult
-from sail_core.scenario.load import scenario_yaml
+from sail_core.files import FolderLock, is_scratch, write_whole
+from sail_core.messages import RunResult
 from sail_core.scenario.schema import Scenario
 from sail_ros import wire
 
@@ -27,14 +28,20 @@ _INDEX_BYTES_PER_S = 4
 
 def claim_folder(out: Path, first_file: str, text: str) -> None:
     """Make a folder, or take an empty one, by writing its first file. Never overwrites."""
+    taken = f"out: {out} already exists; nothing is overwritten"
+
+    def check_empty() -> None:
+        if not all(map(is_scratch, out.iterdir())):
+            raise FileExistsError
+
     try:
         out.mkdir(parents=True, exist_ok=True)
-        if any(out.iterdir()):
-            raise FileExistsError
-        with (out / first_file).open("x", encoding="utf-8") as file:
-            file.write(text)
+        check_empty()  # before the lock too, which is a file
+        with FolderLock(out, taken):
+            check_empty()
+            write_whole(out / first_file, text)
     except FileExistsError:
-        raise InputError(f"out: {out} already exists; nothing is overwritten") from None
+        raise InputError(taken) from None
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise RunError(f"the disk is full: cannot write {out}") from None
@@ -56,7 +63,7 @@ def create_run_folder(out: Path | None, scenario: Scenario) -> Path:
                 pass  # `claim_folder` says why
             break
     assert out is not None
-    claim_folder(out, "scenario.yaml", scenario_yaml(scenario))
+    claim_folder(out, "scenario.yaml", stored_scenario(scenario))
     return out
 
 
@@ -65,19 +72,17 @@ def direct_backend(scenario: Scenario) -> str:
     return "mcap" if scenario.recorder.backend == "auto" else scenario.recorder.backend
 
 
-def run_info(scenario: Scenario) -> bytes:
-    return wire.encode(RunInfo(0, topics.BAG_FORMAT_VERSION, scenario_yaml(scenario)))
-
-
 def write_summary(folder: Path, summary: Summary) -> None:
-    draft = folder / "summary.part"
-    draft.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", "utf-8")
-    draft.replace(folder / "summary.json")
+    write_whole(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
 
 def read_summary(folder: Path) -> Summary | None:
     path = folder / "summary.json"
     return json.loads(path.read_text("utf-8")) if path.is_file() else None
+
+
+def lock_run(folder: Path) -> FolderLock:
+    return FolderLock(folder, f"{folder}: is still being recorded")
 
 
 class RunWriter:
@@ -89,22 +94,15 @@ class RunWriter:
         scenario: Scenario,
         backend: str | None,
         namespace: str = "",
-        bag: str = "bag",
     ) -> None:
         self.folder, self._metrics, self._began = folder, Metrics(scenario), time.monotonic()
         self._scenario = scenario
-        self._lock = (folder / "scenario.yaml").open("rb")
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self._lock.close()
-            raise InputError(f"{folder}: is still being recorded") from None
         self._bag: BagWriter | None = None
-        if backend is not None:
-            with self._disk():
-                self._bag = open_bag(folder / bag, backend, namespace)
-                self._bag.write([(topics.RUN_INFO, 0, run_info(scenario))])
-                self._bag.flush()
+        with self._disk():
+            self._lock = lock_run(folder)
+            if backend is not None:
+                self._bag = open_bag(folder / "bag", backend, namespace, bag_topics(scenario))
+                self._bag.write(Encoded.of([(topics.RUN_INFO, 0, run_info(scenario))]))
 
     @property
     def time_s(self) -> int:
@@ -118,20 +116,22 @@ class RunWriter:
                 needed = _RESERVE_BYTES + _INDEX_BYTES_PER_S * self._metrics.time_s
                 if shutil.disk_usage(self.folder).free < needed:
                     raise OSError(errno.ENOSPC, "")
-                self._bag.write(batch.encode(self._scenario) if messages is None else messages)
-                self._bag.flush()
+                self._bag.write(
+                    batch.encode(self._scenario) if messages is None else Encoded.of(messages)
+                )
         self._metrics.add(batch)
 
-    def close(self, result: RunResult, *, timed: bool = True) -> Summary:
+    def close(self, result: RunResult) -> Summary:
         result = RunResult(self._metrics.time_s, result.status, result.reason)
         try:
             with self._disk():
                 if self._bag:
-                    self._bag.write([(topics.RUN_RESULT, result.time_s, wire.encode(result))])
+                    last = topics.RUN_RESULT, result.time_s, wire.encode(result)
+                    self._bag.write(Encoded.of([last]))
                     self._bag.close()
         except RunError as error:
             result = RunResult(result.time_s, Status.FAILED, str(error))
-        summary = self._metrics.summary(result, time.monotonic() - self._began if timed else None)
+        summary = self._metrics.summary(result, time.monotonic() - self._began)
         with self._lock, self._disk():
             write_summary(self.folder, summary)
         return summary

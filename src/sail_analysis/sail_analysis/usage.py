@@ -12,6 +12,9 @@ _MEASURES: dict[str, Callable[[Any], str]] = {
     "RCD on-time (s)": lambda w: f"{w['rcd_on_s']:.0f}",
     "Peak wheel (N·m·s)": lambda w: _or_dash(w["peak_wheel_nms"], ".3f"),
     "Peak pointing error (°)": lambda w: _or_dash(w["peak_pointing_error_deg"], ".3f"),
+    "Pointing, 3σ (″)": lambda w: ", ".join(
+        _or_dash(value, ".0f") for value in w.get("pointing_3sigma_arcsec") or [None]
+    ),
     "Torque error, rms (N·m)": lambda w: ", ".join(
         _or_dash(value, ".1e") for value in w["disturbance_rms_error_nm"] or [None]
     ),
@@ -34,9 +37,18 @@ def usage_rows(windows: Sequence[dict[str, Any]]) -> list[list[str]]:
     return [[name, *map(show, windows)] for name, show in _MEASURES.items()]
 
 
+def printable(text: str) -> str:
+    """Control characters in users' names never reach the terminal."""
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
+def warning_lines(summary: Summary, prefix: str = "") -> list[str]:
+    return [printable(f"warning: {prefix}{text}") for text in summary.get("warnings", ())]
+
+
 def text_table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Aligned columns. Control characters in users' names never reach the terminal."""
-    rows = [["".join(c if c.isprintable() else "?" for c in cell) for cell in row] for row in rows]
+    """Aligned columns."""
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
@@ -51,6 +63,7 @@ def summary_lines(summary: Summary) -> list[str]:
     return [
         f"{verdict(summary)} (manager {summary['manager']}, seed {summary['seed']}; {counts})",
         *table,
+        *warning_lines(summary),
     ]
 
 

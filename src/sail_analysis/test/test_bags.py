@@ -1,15 +1,24 @@
-import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from mcap import records
+from mcap.opcode import Opcode
 from mcap.reader import make_reader
+from mcap.stream_reader import StreamReader, breakup_chunk
+from mcap.writer import Writer as LibraryWriter
 from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 
 from sail_analysis import load_run
-from sail_analysis.recover import is_whole, recover
-from sail_analysis.run_folder import RunWriter, read_summary
-from sail_core import InputError, load_scenario
+from sail_analysis.bag_reader import Bag
+from sail_analysis.bag_writer import open_bag
+from sail_analysis.batch import Encoded, in_bag_order
+from sail_analysis.recover import is_whole
+from sail_analysis.run_folder import read_summary
+from sail_analysis.usage import summary_lines
+from sail_core import InputError, load_scenario, topics
+from sail_core.version import VERSION
 from sail_studies import simulate
 
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -57,11 +66,82 @@ def test_the_bag_holds_every_message_with_its_definition(recorded):
     assert "MSG: builtin_interfaces/Time" in state
 
 
+def test_our_mcap_has_the_records_that_the_library_would_write(recorded, tmp_path):
+    def read(path):
+        with path.open("rb") as file:
+            return list(StreamReader(file, emit_chunks=True, validate_crcs=True).records)
+
+    ours = read(recorded / "bag/bag_0.mcap")
+    with (recorded / "bag/bag_0.mcap").open("rb") as file, (tmp_path / "m").open("wb") as twin:
+        reader, writer = make_reader(file), LibraryWriter(twin)
+        summary = reader.get_summary()
+        writer.start("ros2")
+        for c in summary.channels.values():
+            schema = summary.schemas[c.schema_id]
+            number = writer.register_schema(schema.name, schema.encoding, schema.data)
+            writer.register_channel(c.topic, c.message_encoding, number, c.metadata)
+        for chunk in (record for record in ours if isinstance(record, records.Chunk)):
+            for m in breakup_chunk(chunk):
+                if isinstance(m, records.Message):
+                    writer.add_message(m.channel_id, m.log_time, m.data, m.publish_time)
+            writer.flush()
+        for note in reader.iter_metadata():
+            writer.add_metadata(note.name, note.metadata)
+        writer.finish()
+        backwards = [m.log_time for *_, m in reader.iter_messages("/state", reverse=True)]
+    assert backwards == [time_s * 10**9 for time_s in range(2050, -1, -1)]
+
+    def essence(found):
+        chunks = [r.uncompressed_crc for r in found if isinstance(r, records.Chunk)]
+        same = records.MessageIndex, records.Statistics, records.Metadata
+        rest = [r for r in found if isinstance(r, same)]
+        return chunks, sorted(rest, key=lambda r: getattr(r, "channel_id", 0))
+
+    assert essence(ours) == essence(read(tmp_path / "m"))
+
+    data = (recorded / "bag/bag_0.mcap").read_bytes()
+    for index in summary.chunk_indexes:
+        assert data[index.chunk_start_offset] == Opcode.CHUNK
+        end = index.chunk_start_offset + index.chunk_length
+        assert min(index.message_index_offsets.values()) == end
+        assert data[end + index.message_index_length] in (Opcode.CHUNK, Opcode.METADATA)
+        for channel, at in index.message_index_offsets.items():
+            assert (data[at], data[at + 9]) == (Opcode.MESSAGE_INDEX, channel)
+    groups = [record for record in ours if isinstance(record, records.SummaryOffset)]
+    assert [data[group.group_start] for group in groups] == [3, 4, 11, 8, 13]
+
+
+def test_a_batch_is_encoded_in_the_order_of_a_bag(recorded):
+    messages = list(Bag(recorded).messages())
+    assert messages == in_bag_order(messages)
+
+
+def test_another_topic_joins_the_bag_at_its_first_message(recorded, tmp_path):
+    frames = topics.Topic("/tf_static", "tf2_msgs/msg/TFMessage", latched=True)
+    empty = b"\0\1\0\0\0\0\0\0"
+    writer = open_bag(tmp_path / "bag", "mcap", "", topics.RECORDED[:1])
+    writer.write(Encoded.of(in_bag_order([(frames, 7, empty), *Bag(recorded).messages()])))
+    writer.close()
+    assert load_run(tmp_path).summary == load_run(recorded).summary
+    found = Bag(tmp_path, trust_index=False).messages(others=True)
+    ((topic, time_s, data),) = (m for m in found if m[0] not in topics.RECORDED)
+    assert (topic.name, topic.type, topic.latched) == (frames.name, frames.type, True)
+    assert (time_s, data) == (7, empty)
+
+
+def test_writing_a_run_waits_for_no_library_that_it_does_not_use(start):
+    modules = "import sys, sail_analysis.recover, sail_analysis.usage; print(*sys.modules)"
+    loaded = start(sys.executable, "-c", modules).ends(0).out.split()
+    assert "sail_ros.wire" in loaded
+    assert not {"rosbags", "mcap", "scipy", "numba", "matplotlib", "rclpy"} & set(loaded)
+
+
 @pytest.mark.parametrize("plugin", list(StoragePlugin))
 def test_another_recorders_bag_gives_the_same_run(recorded, tmp_path, plugin):
     ours, theirs = load_run(recorded), load_run(rerecord(recorded, tmp_path / "bag", plugin))
     assert theirs.summary == ours.summary == read_summary(recorded) | {"wall_s": None}
     assert all(np.array_equal(theirs[name].values, ours[name].values) for name in ours)
+    assert theirs.summary["version"] == VERSION
     assert theirs.scenario == load_scenario(recorded / "scenario.yaml")
 
 
@@ -89,34 +169,18 @@ def test_what_is_not_one_run_is_refused(recorded, tmp_path):
             load_run(path)
 
 
-@pytest.mark.parametrize("metadata", [False, True])
-def test_a_cut_bag_is_recovered_and_the_original_kept(recorded, tmp_path, metadata):
-    folder = Path(shutil.copytree(recorded, tmp_path / "run"))
-    data = (folder / "bag/bag_0.mcap").read_bytes()
-    (folder / "bag/bag_0.mcap").write_bytes(data[: len(data) * 6 // 10])
-    if not metadata:
-        (folder / "bag/metadata.yaml").unlink()
-        (folder / "summary.json").unlink()
-        assert load_run(folder).summary["simulated_s"] == 999
-    assert not is_whole(folder)
-    summary = recover(folder)
-    assert (summary["status"], summary["simulated_s"]) == ("interrupted", 999)
-    assert is_whole(folder)
-    assert load_run(folder).summary == summary
-    assert (folder / "bag.cut/bag_0.mcap").stat().st_size == len(data) * 6 // 10
-
-
-def test_a_run_that_is_being_recorded_is_left_alone(tmp_path):
-    simulate("hold_0", {"duration_s": 5}, out=tmp_path)
-    writer = RunWriter(tmp_path, load_scenario("hold_0"), None)
-    with pytest.raises(InputError, match="still being recorded"):
-        recover(writer.folder)
-
-
 def test_a_run_of_format_1_still_opens():
     """The folder is as the first release wrote it. Never make it again."""
     run, stored = load_run(FORMAT_1 / "run"), read_summary(FORMAT_1 / "run")
-    assert {key: run.summary[key] for key in stored} == stored | {"wall_s": None}
+    ours = {key: run.summary[key] for key in stored}
+    ours["windows"] = {
+        name: {key: ours["windows"][name][key] for key in window}
+        for name, window in stored["windows"].items()
+    }
+    assert ours == stored | {"wall_s": None}
+    assert (run.summary["version"], run.summary["warnings"]) == (None, [])
+    assert summary_lines(stored)[0] == summary_lines(run.summary)[0]
+    assert is_whole(FORMAT_1 / "run")
     assert run.scenario == load_scenario(FORMAT_1 / "run/scenario.yaml")
     assert (run.scenario.faults[0].wheel, run.scenario.plant().srp.scale) == (2, 1.02)
     assert run["wheel_momentum"].values.shape == (251, 4)

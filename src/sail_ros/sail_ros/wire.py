@@ -2,17 +2,17 @@
 
 import struct
 from collections.abc import Sequence
-from dataclasses import fields
 from functools import cache
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
-from rosbags.typesys.store import Typestore
 
 from sail_core.arrays import Records
 from sail_core.messages import Diagnostic
 from sail_core.resources import message_dir
+
+if TYPE_CHECKING:
+    from rosbags.typesys.store import Typestore
 
 M = TypeVar("M")
 
@@ -21,17 +21,56 @@ HEADER = b"\x00\x01\x00\x00"
 
 _STAMP = struct.Struct("<4xiI")
 _TIME = "builtin_interfaces/msg/Time"
+_DIAGNOSTICS = "diagnostic_msgs/msg/DiagnosticArray"
+
+# The few standard types of every run. Loading all of Jazzy's would cost each node a tenth of a
+# second. A test holds these against that full set.
+_STANDARD = {
+    _TIME: "int32 sec\nuint32 nanosec",
+    "rosgraph_msgs/msg/Clock": "builtin_interfaces/Time clock",
+    "std_msgs/msg/Header": "builtin_interfaces/Time stamp\nstring frame_id",
+    "diagnostic_msgs/msg/KeyValue": "string key\nstring value",
+    "diagnostic_msgs/msg/DiagnosticStatus": (
+        "byte OK=0\nbyte WARN=1\nbyte ERROR=2\nbyte STALE=3\n"
+        "byte level\nstring name\nstring message\nstring hardware_id\nKeyValue[] values"
+    ),
+    _DIAGNOSTICS: "std_msgs/Header header\nDiagnosticStatus[] status",
+}
 
 
 @cache
-def typestore() -> Typestore:
-    """The standard Jazzy types, and ours."""
-    store = get_typestore(Stores.ROS2_JAZZY)
+def typestore(kind: str) -> "Typestore":
+    """A `rosbags` store that knows `kind`, which is one of ours or any type of Jazzy."""
+    from rosbags.typesys import get_types_from_msg
+
+    package, _, name = kind.split("/")
+    if package == "sail_msgs":
+        texts = {_TIME: _STANDARD[_TIME], kind: (message_dir() / f"{name}.msg").read_text("utf-8")}
+    elif kind in _STANDARD:
+        texts = _STANDARD
+    else:
+        return _jazzy()
+    store = _own()
     types = {}
-    for path in sorted(message_dir().glob("*.msg")):
-        types.update(get_types_from_msg(path.read_text("utf-8"), f"sail_msgs/msg/{path.stem}"))
-    store.register(types)
+    for missing in sorted(texts.keys() - store.fielddefs.keys()):
+        types.update(get_types_from_msg(texts[missing], missing))
+    if types:
+        store.register(types)
     return store
+
+
+@cache
+def _own() -> "Typestore":
+    from rosbags.typesys import Stores, get_typestore
+
+    return get_typestore(Stores.EMPTY)
+
+
+@cache
+def _jazzy() -> "Typestore":
+    from rosbags.typesys import Stores, get_typestore
+
+    return get_typestore(Stores.ROS2_JAZZY)
 
 
 def stamp_of(data: bytes) -> tuple[int, int]:
@@ -46,8 +85,10 @@ def encode_clock(time_s: int) -> bytes:
 
 def encode_records(records: Records) -> list[bytes]:
     """One message for each record."""
-    data, size = records.tobytes(), records.itemsize
-    return [HEADER + data[start : start + size] for start in range(0, len(data), size)]
+    whole = np.empty(len(records), [("header", "V4"), ("body", f"V{records.itemsize}")])
+    whole["header"], whole["body"] = HEADER, records.view(f"V{records.itemsize}")
+    encoded: list[bytes] = whole.view(f"V{whole.itemsize}").tolist()
+    return encoded
 
 
 def decode_records(dtype: np.dtype[Any], messages: Sequence[bytes]) -> Records:
@@ -58,27 +99,27 @@ def decode_records(dtype: np.dtype[Any], messages: Sequence[bytes]) -> Records:
 
 def encode(message: Any) -> bytes:
     """Encode any dataclass of `sail_core.messages`."""
-    store = typestore()
+    diagnostic = isinstance(message, Diagnostic)
+    name = _DIAGNOSTICS if diagnostic else f"sail_msgs/msg/{type(message).__name__}"
+    store = typestore(name)
     types: dict[str, Any] = store.types
     stamp = types[_TIME](message.time_s, 0)
-    if isinstance(message, Diagnostic):
-        name = "diagnostic_msgs/msg/DiagnosticArray"
+    if diagnostic:
         values = [types["diagnostic_msgs/msg/KeyValue"](*item) for item in message.values.items()]
         status = types["diagnostic_msgs/msg/DiagnosticStatus"](
             message.level, message.name, message.message, "sail", values
         )
         built = types[name](types["std_msgs/msg/Header"](stamp, ""), [status])
     else:
-        name = f"sail_msgs/msg/{type(message).__name__}"
-        body = {field.name: getattr(message, field.name) for field in fields(message)[1:]}
-        built = types[name](stamp=stamp, **body)
+        body = (getattr(message, field) for field, _ in store.fielddefs[name][1][1:])
+        built = types[name](stamp, *body)
     return bytes(store.serialize_cdr(built, name))
 
 
 def decode(kind: type[M], data: bytes) -> M:
     """Decode into a dataclass of `sail_core.messages`, other than `Diagnostic`."""
     name = f"sail_msgs/msg/{kind.__name__}"
-    store = typestore()
+    store = typestore(name)
     message: Any = store.deserialize_cdr(data, name)
     values = [getattr(message, field) for field, _ in store.fielddefs[name][1][1:]]
     build: Any = kind

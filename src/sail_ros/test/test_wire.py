@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message, serialize_message
+from rosbags.typesys import Stores, get_typestore
 from rosgraph_msgs.msg import Clock
 
-from sail_core import messages
+from sail_core import messages, topics
 from sail_msgs import msg
 from sail_ros import wire
 
@@ -61,6 +62,13 @@ def test_a_dataclass_goes_to_ros_and_back(ours):
     for name in names[1:]:
         assert np.array_equal(getattr(theirs, name), getattr(ours, name))
         assert np.array_equal(getattr(back, name), getattr(ours, name))
+
+
+@pytest.mark.parametrize("topic", [topics.CLOCK, topics.DIAGNOSTICS], ids=lambda t: t.name)
+def test_our_few_standard_types_are_jazzys(topic):
+    ours, jazzy = wire.typestore(topic.type), get_typestore(Stores.ROS2_JAZZY)
+    assert ours.hash_rihs01(topic.type) == jazzy.hash_rihs01(topic.type)
+    assert ours.generate_msgdef(topic.type, 2) == jazzy.generate_msgdef(topic.type, 2)
 
 
 def test_the_standard_messages():

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from sail_analysis.figures import save
 from sail_core.errors import InputError
+from sail_core.files import write_whole
 
 _MARK = '<meta name="generator" content="sail">'
 
@@ -38,7 +39,7 @@ class Section:
 class Page:
     title: str
     verdicts: list[tuple[str, str]] = field(default_factory=list)
-    """A tone (`good`, `bad` or `note`) and a sentence."""
+    """A tone (`good`, `bad`, `warning` or `note`) and a sentence."""
     sections: list[Section] = field(default_factory=list)
 
     def write(self, path: Path) -> Path:
@@ -59,12 +60,7 @@ class Page:
             image=_data_uri,
         )
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(path.name + ".part")
-        try:
-            draft.write_text(html, "utf-8", errors="replace")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(path, html.encode(errors="replace"))
         return path
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from sail_analysis.pages.page import Page, Section
 from sail_analysis.pages.plots import linked_plots
@@ -14,6 +15,15 @@ _HOW_TO_ZOOM = (
     "Drag a box to zoom; the time axes move together. Tools, reset among them, appear at a plot's "
     "right edge. Click a legend entry to hide it."
 )
+_POINTING = (
+    "Three times the rms of the true attitude's error from the reference, so a bias counts. The "
+    "requirement is Solar Cruiser's, as the paper quotes it."
+)
+_REQUIREMENT = {
+    "Yaw, b1": (60.0, "60″"),
+    "Pitch, b2": (60.0, "60″"),
+    "Roll, b3": (408.0, "6.8′ (408″)"),
+}
 
 
 def report_page(run: Run) -> Page:
@@ -23,9 +33,13 @@ def report_page(run: Run) -> Page:
     counts = (
         f"Solver fallbacks: {summary['solver_fallbacks']}. "
         f"Clipped commands: {summary['clipped_commands']}. "
-        f"State digest: {summary['state_digest'] or 'none'}."
+        f"State digest: {summary['state_digest'] or 'none'}. "
+        f"Flown by release {summary['version'] or '0.1.0'}."
     )
-    sections = [Section("Usage", [counts], [[header, *usage_rows(list(windows.values()))]])]
+    sections = [
+        Section("Usage", [counts], [[header, *usage_rows(list(windows.values()))]]),
+        Section("Pointing", [_POINTING], [_pointing_rows(header, list(windows.values()))]),
+    ]
     if scenario.faults:
         rows = [[f.label(), str(f.start_s), str(f.end_s or "never")] for f in scenario.faults]
         table = [["Fault", "Starts (s)", "Ends (s)"], *rows]
@@ -86,6 +100,18 @@ def run_labels(paths: Sequence[Path]) -> list[str]:
     return [f"{number}: {part[-1]}" for number, part in enumerate(parts, 1)]
 
 
+def _pointing_rows(header: list[str], windows: list[dict[str, Any]]) -> list[list[str]]:
+    rows = [["3σ about", "Requirement", *header[1:]]]
+    for axis, (name, (limit, words)) in enumerate(_REQUIREMENT.items()):
+        values = [(w["pointing_3sigma_arcsec"] or [None] * 3)[axis] for w in windows]
+        cells = (
+            "-" if value is None else f"{value:.1f}″, {'met' if value <= limit else 'not met'}"
+            for value in values
+        )
+        rows.append([name, words, *cells])
+    return rows
+
+
 def _verdicts(run: Run, prefix: str) -> list[tuple[str, str]]:
     summary = run.summary
     sentence = f"{prefix}{verdict(summary)}."
@@ -93,7 +119,11 @@ def _verdicts(run: Run, prefix: str) -> list[tuple[str, str]]:
         share = peak / run.scenario.plant().wheels.max_momentum_nms
         sentence += f" The fullest wheel reached {share:.0%} of its capacity."
     tone = "good" if summary["status"] == "completed" else "bad"
-    return [(tone, sentence), *(("note", prefix + note) for note in run.notes)]
+    return [
+        (tone, sentence),
+        *(("warning", f"{prefix}Warning: {text}") for text in summary["warnings"]),
+        *(("note", prefix + note) for note in run.notes if note not in summary["warnings"]),
+    ]
 
 
 def _differences(runs: Mapping[str, Run]) -> list[list[str]]:

@@ -44,7 +44,7 @@ def compare(
     """Set runs side by side: a table here, and a page with their plots overlaid."""
     from sail_analysis import load_run
     from sail_analysis.pages.report import comparison_page, comparison_rows, run_labels
-    from sail_analysis.usage import text_table
+    from sail_analysis.usage import text_table, warning_lines
 
     if not 2 <= len(runs) <= _MAX_COMPARED:
         raise InputError(f"compare takes from 2 to {_MAX_COMPARED} runs, not {len(runs)}")
@@ -55,6 +55,9 @@ def compare(
 
         extra = limit_rows(list(loaded.values()))
     print("\n".join(text_table([*comparison_rows(loaded), *extra])))
+    for name, run in loaded.items():
+        for line in warning_lines(run.summary, f"{name}: "):
+            print(line)
     print(f"The comparison is {comparison_page(loaded, extra).write(out)}")
 
 
@@ -78,13 +81,16 @@ def export(
     """Write a run's signals, with units, or its figures."""
     from sail_analysis import export as exporting
     from sail_analysis import load_run
+    from sail_analysis.usage import warning_lines
 
     loaded = load_run(run)
-    print(*loaded.notes, *exporting.export(loaded, kind, out or _beside(run, kind)), sep="\n")
+    paths = exporting.export(loaded, kind, out or _beside(run, kind))
+    notes = [note for note in loaded.notes if note not in loaded.summary["warnings"]]
+    print(*warning_lines(loaded.summary), *notes, *paths, sep="\n")
 
 
 def recover(run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]) -> None:
-    """Close the bag and write the summary of a run that was killed. The old bag is kept."""
+    """Save all that is sound of a run that was killed or damaged. The old bag is kept."""
     from sail_analysis import recover as recovery
     from sail_analysis.usage import summary_lines
 

@@ -1,0 +1,33 @@
+"""Many attitudes at once, as rows. Quaternions are x, y, z, w, and turn body vectors into a."""
+
+import numpy as np
+
+from sail_core.arrays import Floats
+
+ARCSEC = np.pi / (180 * 3600)
+
+
+def quaternions(euler: Floats) -> Floats:
+    """From 3-2-1 Euler angles about b1, b2 and b3."""
+    halves = np.ascontiguousarray(euler.T) / 2
+    (c1, c2, c3), (s1, s2, s3) = np.cos(halves), np.sin(halves)
+    cc, ss, sc, cs = c1 * c2, s1 * s2, s1 * c2, c1 * s2
+    return np.array([sc * c3 - cs * s3, cs * c3 + sc * s3, cc * s3 - ss * c3, cc * c3 + ss * s3]).T
+
+
+def rotation_between(first: Floats, second: Floats) -> Floats:
+    """The shortest rotation from one quaternion to the other: a vector (rad) in the body frame."""
+    (x1, y1, z1, w1), (x2, y2, z2, w2) = first.T, second.T
+    x = w1 * x2 - w2 * x1 - (y1 * z2 - z1 * y2)
+    y = w1 * y2 - w2 * y1 - (z1 * x2 - x1 * z2)
+    z = w1 * z2 - w2 * z1 - (x1 * y2 - y1 * x2)
+    w = w1 * w2 + x1 * x2 + y1 * y2 + z1 * z2
+    sine = np.sqrt(x * x + y * y + z * z)
+    scale = np.copysign(2 * np.arctan2(sine, np.abs(w)), w) / np.where(sine > 0, sine, 1.0)
+    rotation: Floats = (np.array([x, y, z]) * scale).T
+    return rotation
+
+
+def pointing_errors(reference: Floats, attitude: Floats) -> Floats:
+    """The same between two sets of Euler angles."""
+    return rotation_between(quaternions(reference), quaternions(attitude))

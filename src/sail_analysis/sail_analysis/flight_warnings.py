@@ -1,0 +1,109 @@
+"""Warnings that come from what a run did, where `scenario_warnings` has those of what it asked."""
+
+from functools import cached_property
+from math import cos, degrees, radians
+
+import numpy as np
+
+from sail_analysis.batch import Batch
+from sail_core.arrays import Flags, Floats, Records
+from sail_core.messages import SolverStatus
+from sail_core.scenario.schema import Scenario
+from sail_models.sail_shape import facets
+
+_MAX_PITCH_DEG = 75
+_MAX_HELD_TURN_DEG = 5  # between two evaluations of the sunlight
+_MAX_RATE_DEG_S = 5
+_MAX_LINEAR_ERROR_DEG = 15
+_MAX_FALLBACK_SHARE = 0.05
+_MAX_FALLBACKS_IN_A_ROW = 20
+_SETTLING_COMMANDS = 3  # the paper's filter starts far off, and its MPC with a fallback or two
+
+_RANGES = {
+    "behind": "The Sun was behind the sail, first at {time_s} s. The model has no light on the "
+    "back, so the sail and the RCDs felt next to nothing there.",
+    "grazing": "The Sun was behind part of the sail, first at {time_s} s. The model has no light "
+    "on the back of a facet and no shadows, so its force and torque are unsure there.",
+    "pitch": f"The pitch came within {90 - _MAX_PITCH_DEG}° of ±90°, first at {{time_s}} s. Euler "
+    "angles are singular there, and the reference, the controller and the filter rest on them.",
+    "held": f"The vehicle turned fast enough, first at {{time_s}} s, to go {_MAX_HELD_TURN_DEG}° "
+    "while the sunlight was held. Shorten srp.period_s.",
+    "rate": f"The vehicle turned faster than {_MAX_RATE_DEG_S}°/s, first at {{time_s}} s. Steps "
+    "of a second follow that poorly.",
+    "linear": f"The pointing error passed {_MAX_LINEAR_ERROR_DEG}°, first at {{time_s}} s. The "
+    "filter and the managers assume small errors.",
+}
+
+
+class FlightWarnings:
+    """Feed it batches in order of time. Where they are cut changes no word of the result."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._real = scenario.plant()
+        self._first_s: dict[str, int] = {}
+        self._excused = _SETTLING_COMMANDS if scenario.manager == "mpc" else 0
+        self._commands = self._fallbacks = self._late_fallbacks = 0
+        self._streak = self._longest_streak = 0
+        self._first_fallback = ""
+
+    def add(self, batch: Batch) -> None:
+        states, commands = batch.states, batch.wheel_commands
+        rate_deg_s = np.degrees(np.sqrt(np.einsum("ij,ij->i", states["rate_b"], states["rate_b"])))
+        upright = np.abs(np.cos(states["attitude"][:, 1])) < cos(radians(_MAX_PITCH_DEG))
+        self._note("pitch", states, upright)
+        self._note("held", states, rate_deg_s * (self._real.srp.period_s - 1) > _MAX_HELD_TURN_DEG)
+        self._note("rate", states, rate_deg_s > _MAX_RATE_DEG_S)
+        self._note("linear", commands, commands["pointing_error"] > radians(_MAX_LINEAR_ERROR_DEG))
+        self._add_sunlight(batch.truths)
+        for status in batch.statuses:
+            self._commands += 1
+            fell_back = status.status != SolverStatus.OK
+            self._fallbacks += fell_back
+            self._streak = self._streak + 1 if fell_back else 0
+            self._longest_streak = max(self._longest_streak, self._streak)
+            if fell_back and self._commands > self._excused:
+                self._late_fallbacks += 1
+                detail = f" ({' '.join(status.detail.split())[:100]})" if status.detail else ""
+                self._first_fallback = self._first_fallback or f"{status.time_s} s{detail}"
+
+    def sentences(self) -> list[str]:
+        first_s = dict(self._first_s)
+        if "behind" in first_s:
+            first_s.pop("grazing", None)
+        found = [
+            text.format(time_s=first_s[key]) for key, text in _RANGES.items() if key in first_s
+        ]
+        if (
+            self._late_fallbacks > _MAX_FALLBACK_SHARE * self._commands
+            or self._longest_streak >= _MAX_FALLBACKS_IN_A_ROW
+        ):
+            found.append(
+                f"The manager leaned on its fallback for {self._fallbacks} of {self._commands} "
+                f"commands, as at {self._first_fallback}, so the usage is not that of its own law."
+            )
+        return found
+
+    def _add_sunlight(self, truths: Records) -> None:
+        incidence = truths["sun_incidence"]
+        self._note("behind", truths, incidence > np.pi / 2)
+        if self._first_s.keys() & {"behind", "grazing"} or not len(truths):
+            return
+        for truth in truths[np.degrees(incidence) > 90 - self._steepest_deg]:
+            tilt, clock = truth["sun_incidence"], truth["sun_clock"]
+            sun_b = -np.sin(tilt) * np.cos(clock), np.sin(tilt) * np.sin(clock), -np.cos(tilt)
+            if (sun_b @ self._normals).min() < 0:
+                self._first_s["grazing"] = int(truth["time_s"])
+                return
+
+    @cached_property
+    def _normals(self) -> Floats:
+        return facets(self._real.sail)[1:4]
+
+    @cached_property
+    def _steepest_deg(self) -> float:
+        """How far any facet leans from the sail's plane."""
+        return degrees(np.arccos(min(1.0, -self._normals[2].max())))
+
+    def _note(self, key: str, records: Records, outside: Flags) -> None:
+        if key not in self._first_s and outside.any():
+            self._first_s[key] = int(records["time_s"][outside.argmax()])

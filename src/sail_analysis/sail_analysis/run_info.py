@@ -1,0 +1,27 @@
+"""The scenario as a run stores it: in `scenario.yaml`, and in the first message of its bag."""
+
+import re
+
+from sail_core.messages import RunInfo
+from sail_core.scenario.load import scenario_yaml
+from sail_core.scenario.schema import Scenario
+from sail_core.topics import BAG_FORMAT_VERSION
+from sail_core.version import VERSION
+from sail_ros import wire
+
+_FLOWN_BY = "# Flown by solar-sail-momentum "
+
+
+def stored_scenario(scenario: Scenario, version: str | None = VERSION) -> str:
+    """A comment names the release, so that it reaches any recorder's bag and changes no key."""
+    return (f"{_FLOWN_BY}{version}\n" if version else "") + scenario_yaml(scenario)
+
+
+def stored_version(text: str) -> str | None:
+    """None for 0.1.0, which did not say."""
+    found = re.match(re.escape(_FLOWN_BY) + r"([\w.+!-]{1,40})\r?\n", text)
+    return found[1] if found else None
+
+
+def run_info(scenario: Scenario, version: str | None = VERSION) -> bytes:
+    return wire.encode(RunInfo(0, BAG_FORMAT_VERSION, stored_scenario(scenario, version)))
