@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sail_core.arrays import Floats
+from sail_core.arrays import Floats, Records
+from sail_core.scenario.schema import Scenario
 
 ARCSEC = np.pi / (180 * 3600)
 
@@ -31,3 +32,32 @@ def rotation_between(first: Floats, second: Floats) -> Floats:
 def pointing_errors(reference: Floats, attitude: Floats) -> Floats:
     """The same between two sets of Euler angles."""
     return rotation_between(quaternions(reference), quaternions(attitude))
+
+
+def values_at(times: Floats, known_times: Floats, values: Floats) -> Floats:
+    """The rows of `values` at exactly these times, and NaN where there is none."""
+    found = np.full((len(times), *values.shape[1:]), np.nan)
+    if len(known_times):
+        rows = np.searchsorted(known_times, times).clip(max=len(known_times) - 1)
+        known = known_times[rows] == times
+        found[known] = values[rows[known]]
+    return found
+
+
+def true_errors(states: Records, commands: Records) -> Floats:
+    """The true attitude's error from each command's reference."""
+    attitude = values_at(commands["time_s"], states["time_s"], states["attitude"])
+    return pointing_errors(commands["reference_attitude"], attitude)
+
+
+def true_angles(scenario: Scenario, states: Records, commands: Records) -> Floats:
+    """Its size. A controller on sensors reports only what it believes."""
+    if scenario.adcs.feedback == "truth":
+        return np.array(commands["pointing_error"])
+    return angles(true_errors(states, commands))
+
+
+def angles(rotations: Floats) -> Floats:
+    x, y, z = rotations.T
+    sizes: Floats = np.sqrt(x * x + y * y + z * z)
+    return sizes

@@ -6,7 +6,6 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
-from sail_analysis.bag_writer import bag_topics
 from sail_analysis.batch import Message
 from sail_analysis.mcap_scan import Channel, McapScan
 from sail_analysis.run_info import stored_version
@@ -54,7 +53,7 @@ class Bag:
         self.scenario = self._find_scenario()
         self._expected = tuple(
             Channel(topic.resolve(self.namespace), topic.type)
-            for topic in bag_topics(self.scenario)
+            for topic in topics.recorded(self.scenario)
         )
 
     def messages(self, *, others: bool = False) -> Iterator[Message]:

@@ -16,9 +16,8 @@ from sail_analysis.batch import Encoded
 from sail_core.errors import InputError
 from sail_core.files import write_whole
 from sail_core.resources import message_dir
-from sail_core.scenario.schema import Scenario
 from sail_core.scenario.yaml_text import dump_yaml
-from sail_core.topics import BAG_FORMAT_VERSION, QUEUE_DEPTH, RECORDED, Topic
+from sail_core.topics import BAG_FORMAT_VERSION, QUEUE_DEPTH, Topic
 from sail_core.version import VERSION
 from sail_ros import wire
 
@@ -31,11 +30,6 @@ class BagWriter(Protocol):
         """A topic that the bag was not opened with joins it at its first message."""
 
     def close(self) -> None: ...
-
-
-def bag_topics(scenario: Scenario) -> tuple[Topic, ...]:
-    """The topics that a run's bag is opened with, in the order of its channels."""
-    return RECORDED
 
 
 def check_backend(backend: str) -> None:

@@ -50,6 +50,8 @@ class Batch:
     estimates: list[Estimate] = field(default_factory=list)
     commands: list[MomentumCommand] = field(default_factory=list)
     statuses: list[ManagerStatus] = field(default_factory=list)
+    sensors: Records = field(default_factory=lambda: np.empty(0, messages.SENSORS))
+    """Empty unless `adcs.feedback` is `sensors`."""
 
     @classmethod
     def decode(cls, encoded: Iterable[Message]) -> "Batch":
@@ -64,6 +66,7 @@ class Batch:
             [wire.decode(Estimate, m) for m in data.get(topics.ESTIMATE, ())],
             [wire.decode(MomentumCommand, m) for m in data.get(topics.MOMENTUM_COMMAND, ())],
             [wire.decode(ManagerStatus, m) for m in data.get(topics.MANAGER_STATUS, ())],
+            wire.decode_records(messages.SENSORS, data.get(topics.SENSORS, ())),
         )
 
     @classmethod
@@ -77,6 +80,7 @@ class Batch:
             [m for batch in batches for m in batch.estimates],
             [m for batch in batches for m in batch.commands],
             [m for batch in batches for m in batch.statuses],
+            np.concatenate([batch.sensors for batch in batches]),
         )
 
     def encode(self, scenario: Scenario) -> Encoded:
@@ -88,6 +92,7 @@ class Batch:
             for topic, records in (
                 (topics.CLOCK, clock),
                 (topics.STATE, self.states),
+                (topics.SENSORS, self.sensors),
                 (topics.WHEEL_COMMAND, self.wheel_commands),
                 (topics.SRP_TRUTH, self.truths),
             )

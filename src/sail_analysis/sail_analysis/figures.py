@@ -8,7 +8,15 @@ from typing import Any, BinaryIO
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from sail_analysis.panels import COLOURS, SOLVER_TICKS, Panel, fault_spans, panels
+from sail_analysis.panels import (
+    COLOURS,
+    SOLVER_TICKS,
+    Panel,
+    fault_spans,
+    panels,
+    sensor_errors,
+    sensor_panels,
+)
 from sail_analysis.run import Run
 from sail_core.files import whole_file
 
@@ -24,8 +32,9 @@ WIDTH_IN = 7.0  # two columns of a journal
 
 
 def figures_of(run: Run) -> dict[str, tuple[str, ...]]:
-    """`FIGURES`, less any that this run has nothing for."""
-    return FIGURES
+    """`FIGURES`, and one of the sensors if the run has them."""
+    sensors = tuple(sensor_errors(run))
+    return FIGURES | ({"sensors": sensors} if sensors else {})
 
 
 def draw(runs: Mapping[str, Run], keys: Sequence[str], *, bands: bool = True) -> Figure:
@@ -33,7 +42,7 @@ def draw(runs: Mapping[str, Run], keys: Sequence[str], *, bands: bool = True) ->
     figure = Figure(figsize=(WIDTH_IN, 0.4 + 1.35 * len(keys)), layout="constrained")
     rows = figure.subplots(len(keys), sharex=True, squeeze=False)[:, 0]
     for number, (name, run) in enumerate(runs.items()):
-        by_key = {panel.key: panel for panel in panels(run)}
+        by_key = {panel.key: panel for panel in [*panels(run), *sensor_panels(run)]}
         for axes, key in zip(rows, keys, strict=True):
             _draw_panel(axes, by_key[key], (name, number) if len(runs) > 1 else None, bands)
             for start_s, end_s, _ in fault_spans(run):

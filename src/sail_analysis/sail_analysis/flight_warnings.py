@@ -47,13 +47,12 @@ class FlightWarnings:
         self._first_fallback = ""
 
     def add(self, batch: Batch) -> None:
-        states, commands = batch.states, batch.wheel_commands
+        states, times = batch.states, batch.states["time_s"]
         rate_deg_s = np.degrees(np.sqrt(np.einsum("ij,ij->i", states["rate_b"], states["rate_b"])))
         upright = np.abs(np.cos(states["attitude"][:, 1])) < cos(radians(_MAX_PITCH_DEG))
-        self._note("pitch", states, upright)
-        self._note("held", states, rate_deg_s * (self._real.srp.period_s - 1) > _MAX_HELD_TURN_DEG)
-        self._note("rate", states, rate_deg_s > _MAX_RATE_DEG_S)
-        self._note("linear", commands, commands["pointing_error"] > radians(_MAX_LINEAR_ERROR_DEG))
+        self._note("pitch", times, upright)
+        self._note("held", times, rate_deg_s * (self._real.srp.period_s - 1) > _MAX_HELD_TURN_DEG)
+        self._note("rate", times, rate_deg_s > _MAX_RATE_DEG_S)
         self._add_sunlight(batch.truths)
         for status in batch.statuses:
             self._commands += 1
@@ -65,6 +64,10 @@ class FlightWarnings:
                 self._late_fallbacks += 1
                 detail = f" ({' '.join(status.detail.split())[:100]})" if status.detail else ""
                 self._first_fallback = self._first_fallback or f"{status.time_s} s{detail}"
+
+    def add_pointing(self, times: Records, errors: Floats) -> None:
+        """The true errors (rad)."""
+        self._note("linear", times, errors > radians(_MAX_LINEAR_ERROR_DEG))
 
     def sentences(self) -> list[str]:
         first_s = dict(self._first_s)
@@ -85,7 +88,7 @@ class FlightWarnings:
 
     def _add_sunlight(self, truths: Records) -> None:
         incidence = truths["sun_incidence"]
-        self._note("behind", truths, incidence > np.pi / 2)
+        self._note("behind", truths["time_s"], incidence > np.pi / 2)
         if self._first_s.keys() & {"behind", "grazing"} or not len(truths):
             return
         for truth in truths[np.degrees(incidence) > 90 - self._steepest_deg]:
@@ -104,6 +107,6 @@ class FlightWarnings:
         """How far any facet leans from the sail's plane."""
         return degrees(np.arccos(min(1.0, -self._normals[2].max())))
 
-    def _note(self, key: str, records: Records, outside: Flags) -> None:
+    def _note(self, key: str, times: Records, outside: Flags) -> None:
         if key not in self._first_s and outside.any():
-            self._first_s[key] = int(records["time_s"][outside.argmax()])
+            self._first_s[key] = int(times[outside.argmax()])

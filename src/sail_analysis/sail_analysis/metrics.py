@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sail_analysis.attitude import ARCSEC, pointing_errors
+from sail_analysis.attitude import ARCSEC, angles, pointing_errors
 from sail_analysis.batch import Batch
 from sail_analysis.flight_warnings import FlightWarnings
 from sail_core.arrays import Floats, Records
@@ -81,10 +81,9 @@ class Metrics:
 
     def add(self, batch: Batch) -> None:
         self._add_states(batch.states)
-        commands = batch.wheel_commands
-        for window in self._windows.values():
-            errors = commands["pointing_error"][window.span(commands["time_s"])]
-            window.peak_error = float(errors.max(initial=window.peak_error))
+        if self._scenario.adcs.feedback == "truth":  # else it is only what the controller believes
+            commands = batch.wheel_commands
+            self._add_error_angles(commands["time_s"], commands["pointing_error"])
         self._add_pointing(batch)
         self._add_estimates(batch)
         self._warnings.add(batch)
@@ -128,9 +127,16 @@ class Metrics:
             commands[at_command.max(initial=-1) + 1 :][-QUEUE_DEPTH:],
         )
         reference, attitude = commands["reference_attitude"], states["attitude"]
-        squares = pointing_errors(reference[at_command], attitude[at_state]) ** 2
+        errors = pointing_errors(reference[at_command], attitude[at_state])
         for window in self._windows.values():
-            window.add_pointing(squares[window.span(times)])
+            window.add_pointing(errors[window.span(times)] ** 2)
+        if self._scenario.adcs.feedback != "truth":
+            self._add_error_angles(times, angles(errors))
+
+    def _add_error_angles(self, times: Records, errors: Floats) -> None:
+        self._warnings.add_pointing(times, errors)
+        for window in self._windows.values():
+            window.peak_error = float(errors[window.span(times)].max(initial=window.peak_error))
 
     def _add_estimates(self, batch: Batch) -> None:
         """Hold each estimate against the torque that the plant then applied."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sail_analysis.attitude import ARCSEC, quaternions, rotation_between, values_at
 from sail_analysis.run import Run
 from sail_core.arrays import Floats
 
@@ -11,6 +12,10 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
 SOLVER_TICKS = {0: "ok", 1: "relaxed", 2: "fallback"}
 _AXIS_NAMES = ("yaw, b1", "pitch, b2", "roll, b3")
+_WHEEL_NAMES = ("wheel 1", "wheel 2", "wheel 3", "wheel 4")
+
+POINTING_3SIGMA_ARCSEC = 60.0, 60.0, 408.0
+"""Solar Cruiser's requirement about b1, b2 and b3, as the paper quotes it."""
 
 Curve = tuple[Floats, Floats]
 
@@ -44,9 +49,10 @@ def downsample(time_s: Floats, values: Floats, buckets: int) -> Curve:
     size = -(-len(values) // buckets)
     padded = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
     starts = np.arange(len(padded)) * size
-    kept = np.concatenate(
-        [[0, len(values) - 1], starts + padded.argmin(1), starts + padded.argmax(1)]
-    )
+    absent = np.isnan(padded)  # it must not hide the peaks beside it
+    least = np.where(absent, np.inf, padded).argmin(1)
+    greatest = np.where(absent, -np.inf, padded).argmax(1)
+    kept = np.concatenate([[0, len(values) - 1], starts + least, starts + greatest])
     kept = np.unique(np.minimum(kept, len(values) - 1))
     return time_s[kept], values[kept]
 
@@ -71,12 +77,19 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
         "hard limit": real.wheels.max_momentum_nms,
         "soft limit": soft * scenario.wheels.max_momentum_nms,
     }
-    wheels = each("wheel_momentum", tuple(f"wheel {i}" for i in range(1, 5)))
+    wheels = each("wheel_momentum", _WHEEL_NAMES)
     reach = {"reach": 100 * max(real.amt.max_position_m)}
     return [
         Panel("attitude", "Attitude (reference dashed)", "deg", attitude),
         Panel(
             "pointing", "Pointing error", "deg", [Trace("", curve("pointing_error", None, degrees))]
+        ),
+        Panel(
+            "pointing_about",
+            "Pointing error about each axis",
+            "arcsec",
+            each("pointing_error_about", _AXIS_NAMES, 1 / ARCSEC),
+            dict(zip(("3σ required, b1 and b2", "b3"), POINTING_3SIGMA_ARCSEC[1:], strict=True)),
         ),
         Panel("wheels", "Wheel momentum", "N·m·s", wheels, limits),
         Panel("momentum", "Body momentum", "N·m·s", each("body_momentum", _AXIS_NAMES)),
@@ -87,6 +100,38 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
         *(_disturbance(run, axis, buckets) for axis in range(3)),
         Panel("solver", "Solver status", "", [Trace("", curve("solver_status"))], view=(-0.3, 2.3)),
     ]
+
+
+def sensor_errors(run: Run) -> dict[str, tuple[str, str, tuple[str, ...], Floats]]:
+    """For each sensor that the run has: its title, a unit, labels, and reading less truth."""
+    if "gyro" not in run:
+        return {}
+
+    def truth(name: str) -> Floats:
+        return values_at(run["gyro"].time_s, run[name].time_s, run[name].values)
+
+    tracker = rotation_between(quaternions(truth("attitude")), run["star_tracker"].values)
+    gyro = run["gyro"].values - truth("rate")
+    wheels = run["tachometer"].values - truth("wheel_momentum")
+    amt = run["amt_encoder"].values - truth("amt_position")
+    return {
+        "star_tracker": ("Star tracker", "arcsec", _AXIS_NAMES, tracker / ARCSEC),
+        "gyro": ("Gyro", "deg/h", _AXIS_NAMES, gyro / ARCSEC),
+        "tachometer": ("Tachometers", "mN·m·s", _WHEEL_NAMES, 1e3 * wheels),
+        "amt_encoder": ("AMT encoders", "mm", ("b1", "b2"), 1e3 * amt),
+    }
+
+
+def sensor_panels(run: Run, buckets: int = 1500) -> list[Panel]:
+    """The difference is plotted, since a reading would hide under the truth's own line."""
+    found = []
+    for key, (title, unit, labels, errors) in sensor_errors(run).items():
+        traces = [
+            Trace(label, downsample(run[key].time_s, errors[:, index], buckets))
+            for index, label in enumerate(labels)
+        ]
+        found.append(Panel(key, f"{title}: reading less truth", unit, traces))
+    return found
 
 
 def _pulses(run: Run, buckets: int) -> Curve:

@@ -6,13 +6,13 @@ from itertools import count
 from math import radians
 from pathlib import Path
 
-from sail_analysis.bag_writer import bag_topics, open_bag
+from sail_analysis.attitude import true_angles
+from sail_analysis.bag_writer import open_bag
 from sail_analysis.batch import Batch, Encoded
 from sail_analysis.metrics import Metrics, Summary
 from sail_analysis.run_folder import lock_run, read_summary, write_summary
 from sail_analysis.run_info import run_info, stored_scenario, stored_version
 from sail_core import topics
-from sail_core.arrays import Records
 from sail_core.errors import InputError, Status
 from sail_core.files import write_whole
 from sail_core.messages import RunResult
@@ -24,11 +24,12 @@ CUT_SHORT = RunResult(0, Status.INTERRUPTED, "the recording was cut short")
 _DRAFT = "bag.part"
 
 
-def infer_result(scenario: Scenario, wheel_commands: Records) -> RunResult:
-    """How a run ended, by its last command, where nothing else says."""
-    for command in wheel_commands[-1:]:
+def infer_result(scenario: Scenario, batch: Batch) -> RunResult:
+    """How a run ended, by its last second, where nothing else says."""
+    last = batch.wheel_commands[-1:]
+    for command, angle in zip(last, true_angles(scenario, batch.states, last), strict=True):
         time_s, limit_deg = int(command["time_s"]), scenario.metrics.attitude_lost_deg
-        if command["pointing_error"] >= radians(limit_deg):
+        if angle >= radians(limit_deg):
             reason = f"pointing error reached {limit_deg:g}° at {time_s} s"
             return RunResult(time_s, Status.ATTITUDE_LOST, reason)
         if time_s == scenario.duration_s:
@@ -101,7 +102,7 @@ def _rewrite(folder: Path, fallback: RunResult | None) -> Summary:
         write_whole(stored, stored_scenario(scenario, version))
 
     metrics, inferred = Metrics(scenario, version), CUT_SHORT
-    writer = open_bag(folder / _DRAFT, "mcap", namespace, bag_topics(scenario))
+    writer = open_bag(folder / _DRAFT, "mcap", namespace, topics.recorded(scenario))
     writer.write(Encoded.of([(topics.RUN_INFO, 0, run_info(scenario, version))]))
     for stretch in bag.stretches(others=True) if bag else ():
         kept = [m for m in stretch if m[0] not in (topics.RUN_INFO, topics.RUN_RESULT)]
@@ -109,7 +110,7 @@ def _rewrite(folder: Path, fallback: RunResult | None) -> Summary:
         writer.write(Encoded.of(kept))
         metrics.add(batch)
         if len(batch.wheel_commands):
-            inferred = infer_result(scenario, batch.wheel_commands)
+            inferred = infer_result(scenario, batch)
 
     result = (bag and bag.result) or _stored_result(folder) or fallback or inferred
     result = RunResult(max(result.time_s, metrics.time_s), result.status, result.reason)

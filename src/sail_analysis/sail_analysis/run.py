@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sail_analysis.attitude import angles, true_errors
 from sail_analysis.batch import Batch
 from sail_analysis.metrics import Metrics, Summary
 from sail_analysis.recover import infer_result
-from sail_core.arrays import Floats
+from sail_core import messages
+from sail_core.arrays import Floats, Records
 from sail_core.messages import RunResult
 from sail_core.scenario.schema import Scenario
 from sail_core.version import VERSION
@@ -74,13 +76,14 @@ def load_run(path: str | Path) -> Run:
 
     bag = Bag(Path(path))
     batch = Batch.join([Batch.decode(stretch) for stretch in bag.stretches()])
-    result = bag.result or infer_result(bag.scenario, batch.wheel_commands)
+    result = bag.result or infer_result(bag.scenario, batch)
     run = Run(bag.scenario, batch, result, version=bag.version)
     run.notes += bag.notes
     return run
 
 
 def _signals(scenario: Scenario, batch: Batch) -> Iterator[tuple[str, Signal]]:
+    """A name that comes again replaces the first."""
     sources: dict[str, Any] = {
         "state": batch.states,
         "wheel_command": batch.wheel_commands,
@@ -105,6 +108,27 @@ def _signals(scenario: Scenario, batch: Batch) -> Iterator[tuple[str, Signal]]:
         yield name, Signal(times[topic], values, unit, columns, topic)
     momentum_b = batch.states["wheel_momentum"] @ scenario.plant().wheels.axes().T
     yield "body_momentum", Signal(times["state"], momentum_b, "N m s", AXES, "state")
+    states, commands, time_s = batch.states, batch.wheel_commands, times["wheel_command"]
+    about_b = true_errors(states, commands)
+    yield "pointing_error_about", Signal(time_s, about_b, "rad", AXES, "wheel_command")
+    if scenario.adcs.feedback == "sensors":
+        believed = np.array(commands["pointing_error"])
+        yield "pointing_error", Signal(time_s, angles(about_b), "rad", (), "wheel_command")
+        yield "believed_pointing_error", Signal(time_s, believed, "rad", (), "wheel_command")
+        yield from _readings(batch.sensors)
+
+
+def _readings(sensors: Records) -> Iterator[tuple[str, Signal]]:
+    """NaN stands where a sensor gave no reading."""
+    time_s = sensors["time_s"].astype(float)
+    for name, field, flag, unit, columns in (
+        ("star_tracker", "attitude_xyzw", messages.STAR_TRACKER, "1", ("x", "y", "z", "w")),
+        ("gyro", "rate_b", messages.GYRO, "rad/s", AXES),
+        ("tachometer", "wheel_momentum", messages.TACHOMETERS, "N m s", WHEELS),
+        ("amt_encoder", "amt_position", messages.ENCODERS, "m", AMT_AXES),
+    ):
+        values = np.where(sensors["valid"][:, [flag]], sensors[field], np.nan)
+        yield name, Signal(time_s, values, unit, columns, "sensors")
 
 
 _TABLE: tuple[tuple[str, str, str, str, tuple[str, ...]], ...] = (

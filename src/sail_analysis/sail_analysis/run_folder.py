@@ -4,13 +4,14 @@ import errno
 import json
 import re
 import shutil
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from sail_analysis.bag_writer import BagWriter, bag_topics, open_bag
+from sail_analysis.bag_writer import BagWriter, open_bag
 from sail_analysis.batch import Batch, Encoded, Message
 from sail_analysis.metrics import Metrics, Summary
 from sail_analysis.run_info import run_info as run_info
@@ -52,6 +53,8 @@ def create_run_folder(out: Path | None, scenario: Scenario) -> Path:
     """Claim `out`, or else a new folder under `runs/`, and store the scenario in it."""
     if out is None:
         label = re.sub(r"\W+", "_", f"{scenario.name[:60]}_{scenario.manager[:60]}")
+        encoding = sys.getfilesystemencoding()
+        label = label.encode(encoding, "replace").decode(encoding).replace("?", "_")
         stem = f"{label}_{time.strftime('%Y%m%d_%H%M%S')}"
         for attempt in count(1):
             out = Path("runs", stem if attempt == 1 else f"{stem}_{attempt}")
@@ -101,7 +104,7 @@ class RunWriter:
         with self._disk():
             self._lock = lock_run(folder)
             if backend is not None:
-                self._bag = open_bag(folder / "bag", backend, namespace, bag_topics(scenario))
+                self._bag = open_bag(folder / "bag", backend, namespace, topics.recorded(scenario))
                 self._bag.write(Encoded.of([(topics.RUN_INFO, 0, run_info(scenario))]))
 
     @property

@@ -41,7 +41,14 @@ def test_a_whole_run_in_a_real_browser(tmp_path, open_page):
     assert page.inner_text("h1").startswith(HOSTILE)
     assert page.inner_text(".verdict.good").startswith("Completed 60000 s")
     assert "amt stuck (axis 2)" in page.inner_text("body")
-    assert page.evaluate(f"{PLOTS}.length") == 10
+    assert page.inner_text("table >> nth=1 >> tr >> nth=3").split("\t")[:2] == [
+        "Roll, b3",
+        "6.8′ (408″)",
+    ]
+    for window, cell in (("slew", "not met"), ("hold", "met")):
+        value = run.summary["windows"][window]["pointing_3sigma_arcsec"][2]
+        assert f"{value:.1f}″, {cell}" in page.inner_text("table >> nth=1")
+    assert page.evaluate(f"{PLOTS}.length") == 11
     assert page.evaluate(f"{PLOTS}.every(p => p.center.some(m => m.left == 40000))")
 
     page.locator(".bk-Figure").first.scroll_into_view_if_needed()

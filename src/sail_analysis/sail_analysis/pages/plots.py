@@ -8,7 +8,16 @@ import numpy as np
 from bokeh import models, plotting
 from bokeh.layouts import column, row
 
-from sail_analysis.panels import COLOURS, SOLVER_TICKS, Curve, Panel, Trace, fault_spans, panels
+from sail_analysis.panels import (
+    COLOURS,
+    SOLVER_TICKS,
+    Curve,
+    Panel,
+    Trace,
+    fault_spans,
+    panels,
+    sensor_panels,
+)
 from sail_analysis.run import Run
 
 _BUCKETS = 6000  # shared among the runs of a page
@@ -25,7 +34,8 @@ def linked_plots(runs: Mapping[str, Run]) -> Any:
     ]
     each = [panels(run, max(_BUCKETS // len(runs), 500)) for run in runs.values()]
     if len(runs) == 1:
-        plots = [_plot(panel, time, faults) for panel in each[0]]
+        (run,), (*most, solver) = runs.values(), each[0]  # the last one labels the time axis
+        plots = [_plot(panel, time, faults) for panel in (*most, *sensor_panels(run), solver)]
         return column(*plots, sizing_mode="stretch_width")
 
     plots = []

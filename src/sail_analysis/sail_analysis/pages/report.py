@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sail_analysis.pages.page import Page, Section
 from sail_analysis.pages.plots import linked_plots
+from sail_analysis.panels import POINTING_3SIGMA_ARCSEC, sensor_errors
 from sail_analysis.run import Run
 from sail_analysis.usage import usage_rows, verdict
 from sail_core.scenario.load import scenario_yaml
@@ -19,11 +22,7 @@ _POINTING = (
     "Three times the rms of the true attitude's error from the reference, so a bias counts. The "
     "requirement is Solar Cruiser's, as the paper quotes it."
 )
-_REQUIREMENT = {
-    "Yaw, b1": (60.0, "60″"),
-    "Pitch, b2": (60.0, "60″"),
-    "Roll, b3": (408.0, "6.8′ (408″)"),
-}
+_SENSORS = "Each reading less the truth, over the whole run. They are plotted below."
 
 
 def report_page(run: Run) -> Page:
@@ -40,6 +39,9 @@ def report_page(run: Run) -> Page:
         Section("Usage", [counts], [[header, *usage_rows(list(windows.values()))]]),
         Section("Pointing", [_POINTING], [_pointing_rows(header, list(windows.values()))]),
     ]
+    if sensors := _sensor_rows(run):
+        header = ["", "Unit", "Mean", "Standard deviation", "Seconds with no reading"]
+        sections.append(Section("Sensors", [_SENSORS], [[header, *sensors]]))
     if scenario.faults:
         rows = [[f.label(), str(f.start_s), str(f.end_s or "never")] for f in scenario.faults]
         table = [["Fault", "Starts (s)", "Ends (s)"], *rows]
@@ -102,13 +104,25 @@ def run_labels(paths: Sequence[Path]) -> list[str]:
 
 def _pointing_rows(header: list[str], windows: list[dict[str, Any]]) -> list[list[str]]:
     rows = [["3σ about", "Requirement", *header[1:]]]
-    for axis, (name, (limit, words)) in enumerate(_REQUIREMENT.items()):
+    for axis, name in enumerate(("Yaw, b1", "Pitch, b2", "Roll, b3")):
+        limit = POINTING_3SIGMA_ARCSEC[axis]
+        words = f"{limit:g}″" if limit <= 60 else f"{limit / 60:g}′ ({limit:g}″)"
         values = [(w["pointing_3sigma_arcsec"] or [None] * 3)[axis] for w in windows]
         cells = (
             "-" if value is None else f"{value:.1f}″, {'met' if value <= limit else 'not met'}"
             for value in values
         )
         rows.append([name, words, *cells])
+    return rows
+
+
+def _sensor_rows(run: Run) -> list[list[str]]:
+    rows = []
+    for key, (title, unit, _, errors) in sensor_errors(run).items():
+        known = errors[~np.isnan(errors).any(axis=1)]
+        moments = (known.mean(axis=0), known.std(axis=0)) if len(known) else ((), ())
+        texts = (", ".join(f"{value:.3g}" for value in values) or "-" for values in moments)
+        rows.append([title, unit, *texts, str(np.isnan(run[key].values[:, 0]).sum())])
     return rows
 
 
