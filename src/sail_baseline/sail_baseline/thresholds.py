@@ -13,6 +13,8 @@ from sail_models.reference import Reference
 class BaselineManager:
     """Three channels, each woken and put to rest by the body momentum on its own axis."""
 
+    slow_first_step = True
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, keys = scenario, scenario.baseline
         self._reference = Reference(scenario.maneuver)

@@ -9,8 +9,8 @@ from sail_core.arrays import bytes_of
 from sail_core.errors import Status
 from sail_core.messages import WheelCommand
 from sail_core.scenario.schema import TRUTH_SECTIONS
+from sail_dynamics.choice import build_plant
 from sail_dynamics.judge import FLYING
-from sail_dynamics.plant import Plant
 from sail_msgs.msg import Heartbeat
 from sail_ros import wire
 from sail_ros.driver import Driver
@@ -20,11 +20,12 @@ from sail_ros.outcome import Outcome
 
 class PlantNode(Driver):
     name = "plant"
-    keys = (*TRUTH_SECTIONS, "maneuver", "metrics", "truth", "faults")
+    keys = (*TRUTH_SECTIONS, "maneuver", "seed", "sensors", "adcs", "metrics", "truth", "faults")
 
     def prepare(self) -> None:
         self._clock = self.outlet(topics.CLOCK)
-        self._states = self.outlet(topics.STATE, "adcs")
+        self._states = self.outlet(topics.STATE, *["adcs"] * (not self.schedule.senses))
+        self._sensors = self.outlet(topics.SENSORS, "adcs") if self.schedule.senses else None
         self._truths = self.outlet(topics.SRP_TRUTH)
         self._wheel_commands = self.inlet(topics.WHEEL_COMMAND)
         if self.scenario.manager != "none":
@@ -32,16 +33,19 @@ class PlantNode(Driver):
         self._recorded_s = 0
         self.ros.create_subscription(Heartbeat, RECORDED, self._on_recorded, QoSProfile(depth=1))
 
-        rehearsal = Plant(self.scenario)
+        rehearsal = build_plant(self.scenario)
         rehearsal.judge(WheelCommand.new())
         rehearsal.advance(WheelCommand.new())
 
     def work(self) -> Outcome:
-        plant, patience_s = Plant(self.scenario), self.patience_s()
+        plant, patience_s = build_plant(self.scenario), self.patience_s()
         wheel_command = WheelCommand.new()
         its_bytes, state, truth = map(bytes_of, (wheel_command, plant.state, plant.truth))
         payload = slice(len(wire.HEADER), len(wire.HEADER) + len(its_bytes))
+        readings = bytes_of(plant.readings)
         while True:
+            if self._sensors:
+                self._sensors.send(wire.HEADER + readings)
             self._states.send(wire.HEADER + state)
             self._clock.send(wire.encode_clock(self.step))
             if self.schedule.lights(self.step):

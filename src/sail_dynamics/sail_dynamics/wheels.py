@@ -1,8 +1,10 @@
 """The reaction wheels over one second (the paper's "Control Actuation")."""
 
-from sail_core.arrays import Floats, Struct
+from sail_core.arrays import Floats, Floats4, Struct
 from sail_core.messages import PlantState
 from sail_core.scenario.schema import Scenario
+from sail_dynamics.friction import spin, true_friction
+from sail_dynamics.misalignment import true_axes
 from sail_models.compiled import kernel
 from sail_models.geometry import WheelAxes
 
@@ -11,20 +13,26 @@ class Wheels(Struct):
     axes: WheelAxes
     max_momentum: float
     max_torque: float
+    coulomb: Floats4
+    viscous: Floats4
 
 
 def build_wheels(real: Scenario) -> Wheels:
-    keys = real.wheels
+    coulomb, viscous = true_friction(real)
     return Wheels.new(
-        axes=keys.axes(), max_momentum=keys.max_momentum_nms, max_torque=keys.max_torque_nm
+        axes=true_axes(real),
+        max_momentum=real.wheels.max_momentum_nms,
+        max_torque=real.wheels.max_torque_nm,
+        coulomb=coulomb,
+        viscous=viscous,
     )
 
 
 @kernel
 def turn_wheels(wheels: Wheels, state: PlantState, motor_torque: Floats) -> None:
-    """Give each working wheel its momentum of a second later, within both of its limits."""
+    """Give each wheel its momentum of a second later, within its limits. A failed one coasts."""
     for i in range(4):
-        if state.wheel_ok[i]:
-            torque = min(max(motor_torque[i], -wheels.max_torque), wheels.max_torque)
-            momentum = state.wheel_momentum[i] + torque
-            state.wheel_momentum[i] = min(max(momentum, -wheels.max_momentum), wheels.max_momentum)
+        most = wheels.max_torque if state.wheel_ok[i] else 0.0
+        torque = min(max(motor_torque[i], -most), most)
+        momentum = spin(state.wheel_momentum[i], torque, wheels.coulomb[i], wheels.viscous[i])
+        state.wheel_momentum[i] = min(max(momentum, -wheels.max_momentum), wheels.max_momentum)

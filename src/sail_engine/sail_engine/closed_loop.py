@@ -2,37 +2,43 @@
 
 from collections.abc import Iterator
 
-from sail_adcs.controller import Adcs, AttitudeController, control
-from sail_adcs.telemetry import Telemetry
+from sail_adcs.controller import Adcs, control, control_on_sensors
 from sail_analysis.batch import Batch
 from sail_core.errors import RunError, Status
-from sail_core.manager import ManagerHost
-from sail_core.messages import RunResult
+from sail_core.messages import PlantState, RunResult, SensorReadings, SrpTruth
 from sail_core.scenario.schema import Scenario
-from sail_core.topics import Schedule
+from sail_dynamics.choice import build_plant
 from sail_dynamics.judge import FLYING, verdict_on
 from sail_dynamics.plant import Plant, World, advance
-from sail_engine.tape import Tape, blank_tape, cut_tape, is_full, record
-from sail_estimator.choice import build_filter
+from sail_engine.flight_code import FlightCode
+from sail_engine.tape import Tape, blank_tape, cut_tape, record
 from sail_models.compiled import kernel
 
 
 @kernel
-def _fly(world: World, adcs: Adcs, tape: Tape, first_s: int, last_s: int) -> tuple[int, bool]:
-    """The 1 Hz loop, until `last_s`, a verdict or a full tape. Says if the last step was flown."""
-    vehicle, command = world.vehicle, adcs.loop.command
+def _answer(
+    adcs: Adcs, tape: Tape, state: PlantState, truth: SrpTruth, readings: SensorReadings
+) -> None:
+    if len(tape.readings):
+        control_on_sensors(adcs, readings)
+    else:
+        control(adcs, state)
+    record(tape, state, truth, readings, adcs.loop.command)
+
+
+@kernel
+def _fly(world: World, adcs: Adcs, tape: Tape, first_s: int, last_s: int) -> int:
+    """The 1 Hz loop on the built-in plant, until `last_s` or a verdict."""
+    vehicle, command, verdict = world.vehicle, adcs.loop.command, FLYING
     for time_s in range(first_s, last_s + 1):
-        if is_full(tape):
+        if time_s > 0:
+            verdict = advance(world, command)
+        if verdict == FLYING:
+            _answer(adcs, tape, vehicle.state, vehicle.truth, vehicle.sensors.readings)
+            verdict = verdict_on(vehicle.judge, vehicle.state, command)
+        if verdict != FLYING:
             break
-        verdict = advance(world, command) if time_s > 0 else FLYING
-        if verdict != FLYING:
-            return verdict, False
-        control(adcs, vehicle.state)
-        record(tape, vehicle.state, vehicle.truth, command)
-        verdict = verdict_on(vehicle.judge, vehicle.state, command)
-        if verdict != FLYING:
-            return verdict, True
-    return FLYING, True
+    return verdict
 
 
 class ClosedLoop:
@@ -40,41 +46,52 @@ class ClosedLoop:
 
     def __init__(self, scenario: Scenario) -> None:
         self.result: RunResult | None = None
-        self._period_s, self._schedule = scenario.manager_period_s, Schedule(scenario)
-        self._plant = Plant(scenario)
-        self._controller = AttitudeController(scenario.nominal())
-        self._telemetry = Telemetry(scenario, self._controller)
-        self._filter = build_filter(scenario)
-        self._manager = None if scenario.manager == "none" else ManagerHost(scenario)
+        self._period_s = scenario.manager_period_s
+        self._plant, self._code = build_plant(scenario), FlightCode(scenario)
+        senses = self._code.schedule.senses
+        self._known = self._code.controller.believed if senses else self._plant.state
 
     def batches(self, length_s: int) -> Iterator[Batch]:
         """Fly the scenario, and hand over what happened in each stretch of `length_s`."""
-        plant, next_s = self._plant, 0
+        next_s = 0
         while self.result is None:
-            tape, batch = blank_tape(length_s)
-            while self.result is None and not is_full(tape):
-                decision_s = next_s + -next_s % self._period_s
-                verdict, flown = _fly(plant.world, self._controller.adcs, tape, next_s, decision_s)
-                time_s = plant.time_s
-                next_s = time_s + 1
+            tape, batch = blank_tape(length_s, self._code.schedule.senses)
+            end_s = next_s + length_s
+            while self.result is None and next_s < end_s:
+                last_s = min(next_s + -next_s % self._period_s, end_s - 1)
                 try:
-                    if flown and self._schedule.measures(time_s):
+                    verdict = self._fly(tape, next_s, last_s)
+                    if self._plant.time_s == last_s and self._code.schedule.measures(last_s):
                         self._decide(batch)
                     if verdict != FLYING:
-                        self.result = plant.result(verdict)
+                        self.result = self._plant.result(verdict)
                 except RunError as error:
-                    self.result = RunResult(time_s, Status.FAILED, str(error))
+                    self.result = RunResult(self._plant.time_s, Status.FAILED, str(error))
+                next_s = last_s + 1
             yield cut_tape(tape, batch)
 
+    def _fly(self, tape: Tape, first_s: int, last_s: int) -> int:
+        plant, controller, verdict = self._plant, self._code.controller, FLYING
+        if isinstance(plant, Plant):
+            plant.make_ready(last_s)
+            return _fly(plant.world, controller.adcs, tape, first_s, last_s)
+        for time_s in range(first_s, last_s + 1):  # the same loop, around a plant in Python
+            if time_s > 0:
+                verdict = plant.advance(controller.command)
+            if verdict == FLYING:
+                _answer(controller.adcs, tape, plant.state, plant.truth, plant.readings)
+                verdict = plant.judge(controller.command)
+            if verdict != FLYING:
+                break
+        return verdict
+
     def _decide(self, batch: Batch) -> None:
-        measurement = self._telemetry.measure(self._plant.state)
-        batch.measurements.append(measurement)
-        estimate = self._filter.step(measurement)
-        batch.estimates.append(estimate)
-        if self._manager and self._schedule.commands(estimate.time_s):
-            command, status = self._manager.step(estimate)
-            batch.commands.append(command)
-            batch.statuses.append(status)
-            self._plant.command(command)
+        code = self._code
+        batch.measurements.append(code.telemetry.measure(self._known))
+        batch.estimates.append(code.filter.step(batch.measurements[-1]))
+        if answer := code.manage(batch.estimates[-1]):
+            batch.commands.append(answer[0])
+            batch.statuses.append(answer[1])
+            self._plant.command(answer[0])
         else:
             self._plant.hold()

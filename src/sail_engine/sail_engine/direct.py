@@ -19,6 +19,7 @@ from sail_core.manager import check_manager
 from sail_core.messages import RunResult
 from sail_core.scenario.load import load_scenario
 from sail_core.scenario.schema import Scenario
+from sail_dynamics.choice import check_plant
 from sail_engine.closed_loop import ClosedLoop
 
 WRITTEN_BATCH_S = 500
@@ -65,6 +66,7 @@ def simulate(
     """
     resolved = load_scenario(scenario, overrides)
     check_manager(resolved.manager, direct=True)
+    check_plant(resolved)
     check_backend(resolved.recorder.backend)
     batches: list[Batch] = []
     began = time.monotonic()

@@ -6,7 +6,7 @@ import numpy as np
 
 from sail_analysis.batch import Batch
 from sail_core.arrays import Records, Struct
-from sail_core.messages import PlantState, SrpTruth, WheelCommand
+from sail_core.messages import PlantState, SensorReadings, SrpTruth, WheelCommand
 from sail_models.compiled import kernel
 
 
@@ -20,30 +20,33 @@ class Tape(NamedTuple):
     states: Records
     commands: Records
     truths: Records
+    readings: Records
+    """Empty unless the ADCS reads sensors."""
 
 
-def blank_tape(length_s: int) -> tuple[Tape, Batch]:
+def blank_tape(length_s: int, senses: bool) -> tuple[Tape, Batch]:
     """A tape, and the batch that it will be cut into."""
-    arrays = [np.empty(length_s, kind.dtype) for kind in (PlantState, WheelCommand, SrpTruth)]
-    return Tape(Filled.new(), *arrays), Batch(arrays[0], arrays[1], arrays[2])
+    kinds = PlantState, WheelCommand, SrpTruth
+    states, commands, truths = (np.empty(length_s, kind.dtype) for kind in kinds)
+    readings = np.empty(length_s * senses, SensorReadings.dtype)
+    return Tape(Filled.new(), states, commands, truths, readings), Batch(states, commands, truths)
 
 
 def cut_tape(tape: Tape, batch: Batch) -> Batch:
     seconds = tape.filled.states
     batch.states, batch.wheel_commands = tape.states[:seconds], tape.commands[:seconds]
-    batch.truths = tape.truths[: tape.filled.truths]
+    batch.truths, batch.sensors = tape.truths[: tape.filled.truths], tape.readings[:seconds]
     return batch
 
 
 @kernel
-def is_full(tape: Tape) -> bool:
-    return tape.filled.states == len(tape.states)
-
-
-@kernel
-def record(tape: Tape, state: PlantState, truth: SrpTruth, command: WheelCommand) -> None:
+def record(
+    tape: Tape, state: PlantState, truth: SrpTruth, readings: SensorReadings, command: WheelCommand
+) -> None:
     filled = tape.filled
     tape.states[filled.states], tape.commands[filled.states] = state, command
+    if len(tape.readings):
+        tape.readings[filled.states] = readings
     filled.states += 1
     if truth.time_s == state.time_s:
         tape.truths[filled.truths] = truth

@@ -35,7 +35,8 @@ def one_period(scenario, start_s, point):
         rate_b + point[3:6],
     )
     state["wheel_momentum"], state["amt_position"] = np.linalg.pinv(axes) @ point[6:9], point[15:17]
-    spin = inertia_times(data["masses"], (*point[15:17], 0.47), tuple(state["rate_b"]))
+    data.amt.motor = point[15:17]
+    spin = inertia_times(data.bodies.hub, (*point[15:17], 0.47), tuple(state["rate_b"]))
     data["total_momentum_b"], data.sun.torque_b = spin + point[6:9], point[12:15]
     data["truth"]["rcd_torque"] = point[17]
     plant.command(MomentumCommand(start_s, point[15:17], 100.0))

@@ -34,6 +34,14 @@ def mass_properties(vehicle: Vehicle) -> Masses:
     )
 
 
+def inertia_matrix(masses: Masses, amt_position: Floats) -> Floats:
+    """J(r), about the common centre of mass."""
+    r = np.append(amt_position, masses.offset)
+    shift = masses.reduced_mass * (r @ r * np.eye(3) - np.outer(r, r))
+    inertia: Floats = np.diag(masses.own_inertia) + shift
+    return inertia
+
+
 def balancing_position(masses: Masses, force_b: Floats, torque_b: Floats) -> Floats:
     """The AMT position at which the sail's force gives `torque_b` in yaw and pitch."""
     f1, f2, f3 = masses.lever * force_b

@@ -3,6 +3,7 @@
 The state is in errors from the reference, so that the reference may move within a period:
 attitude error, rate error, the wheels' body momentum and the PID's integral. The inputs are the
 disturbance torque, the AMT's position, the RCDs' torque, and the constant 1.
+With `adcs.feedforward`, the wheels also take up at once what the nominal vehicle would feel.
 """
 
 from math import cos, sin
@@ -18,6 +19,7 @@ from sail_models.geometry import Masses, inertia_solve, inertia_times, mass_prop
 from sail_models.pid import Gains, pid_gains
 from sail_models.reference import Reference, reference_at
 from sail_models.rotations import euler_rate
+from sail_models.srp import Sunlight
 from sail_models.vectors import cross, minus, plus, store, times, vector
 
 STATES, INPUTS = 12, 7
@@ -25,6 +27,10 @@ ATTITUDE, RATE, MOMENTUM, INTEGRAL = (slice(i, i + 3) for i in (0, 3, 6, 9))
 DISTURBANCE, AMT, RCD, CONSTANT = slice(12, 15), slice(15, 17), 17, 18
 """Columns of the inputs in [A B]."""
 _ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL, _DISTURBANCE, _AMT = 0, 3, 6, 9, 12, 15  # where each begins
+_NOTHING_FED = np.zeros((0, 3))
+
+Loads = tuple[Floats, Floats]
+"""Force and torque."""
 
 
 class LinearModel:
@@ -36,6 +42,8 @@ class LinearModel:
         self.masses = mass_properties(scenario.vehicle)
         self._inertia = self.masses.own_inertia.copy()
         self.gains = pid_gains(scenario.adcs)
+        self._nominal = mass_properties(scenario.vehicle)
+        self._light = Sunlight(scenario) if scenario.adcs.feedforward else None
         # Units in which the states are of one size, so that the exponential needs few squarings.
         inertia = self._inertia
         self.units = np.ones(STATES + INPUTS)
@@ -60,25 +68,45 @@ class LinearModel:
         return np.concatenate([*errors, source.momentum_b, source.error_integral])
 
     def continuous(
-        self, start_s: float, momentum_b: Floats, amt_position: Floats, force_b: Floats
+        self,
+        start_s: float,
+        momentum_b: Floats,
+        amt_position: Floats,
+        force_b: Floats,
+        fed: Loads | None = None,
     ) -> Floats:
-        """ẋ = [A B]·(x, inputs) in the period that begins at `start_s`."""
+        """ẋ = [A B]·(x, inputs) in the period that begins at `start_s`.
+
+        `fed` is the sunlight that the feedforward expects, if not that on the reference.
+        """
         path = _mean_path(self.reference.legs, float(start_s), self.period_s)
-        return _jacobian(self.masses, self.gains, path, momentum_b, amt_position, force_b)
+        taken_up = _NOTHING_FED
+        if self._light:
+            force, torque = fed or self._light.loads(np.array(path[0]))
+            taken_up = _fed_forward(self._nominal, path, momentum_b, amt_position, force, torque)
+        about = momentum_b, amt_position, force_b
+        return _jacobian(self.masses, self.gains, path, *about, taken_up)
 
     def discrete(
-        self, start_s: float, momentum_b: Floats, amt_position: Floats, force_b: Floats
+        self,
+        start_s: float,
+        momentum_b: Floats,
+        amt_position: Floats,
+        force_b: Floats,
+        fed: Loads | None = None,
     ) -> Floats:
         """x⁺ = [A B]·(x, inputs) over that period, with the inputs held."""
         square = np.zeros((STATES + INPUTS, STATES + INPUTS))
-        square[:STATES] = self.continuous(start_s, momentum_b, amt_position, force_b)
+        square[:STATES] = self.continuous(start_s, momentum_b, amt_position, force_b, fed)
         square[:STATES] *= self.period_s / self._rescale
         step: Floats = expm(square)[:STATES] * self._rescale
         return step
 
     def horizon(self, estimate: Estimate, periods: int) -> Floats:
-        """`discrete` for each of the next periods, about the estimate."""
-        about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b
+        """`discrete` for each of the next periods, about the estimate, with the sunlight held."""
+        self.reference.hear(estimate.time_s)
+        fed = self._light.loads(estimate.attitude) if self._light else None
+        about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b, fed
         starts = estimate.time_s + self.period_s * np.arange(periods)
         steps = np.empty((periods, STATES, STATES + INPUTS))
         for j, same in enumerate(self.repeats(starts)):
@@ -110,6 +138,7 @@ def _jacobian(
     momentum_b: Floats,
     amt_position: Floats,
     force_b: Floats,
+    taken_up: Floats,
 ) -> Floats:
     attitude, rate, _ = path
     r = sail_centre(masses, amt_position[0], amt_position[1])
@@ -125,6 +154,10 @@ def _jacobian(
         ):
             out[_MOMENTUM + i, first + i] = gain
             torque[first + i, i] -= gain
+    for column in range(len(taken_up)):
+        for i in range(3):
+            out[_MOMENTUM + i, column] += taken_up[column, i]
+            torque[column, i] -= taken_up[column, i]
     for column in range(STATES + INPUTS):
         store(out[RATE, column], inertia_solve(masses, r, vector(torque[column])))
 
@@ -165,6 +198,22 @@ def _torques(
     torque[RCD, 2] = 1.0
     store(torque[CONSTANT], minus(constant, inertia_times(masses, r, acceleration)))
     return torque
+
+
+@kernel
+def _fed_forward(
+    nominal: Masses,
+    path: tuple[Vector, Vector, Vector],
+    momentum_b: Floats,
+    amt_position: Floats,
+    force_b: Floats,
+    torque_b: Floats,
+) -> Floats:
+    """The part of `_torques` that the feedforward knows. It uses no error, and its own torque."""
+    known = _torques(nominal, path, vector(momentum_b), amt_position, vector(force_b))
+    known[RATE] = known[DISTURBANCE] = 0.0
+    store(known[CONSTANT], plus(vector(known[CONSTANT]), vector(torque_b)))
+    return known
 
 
 @kernel

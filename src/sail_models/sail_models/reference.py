@@ -1,5 +1,6 @@
 """The rest-to-rest reference trajectory (the paper's appendix)."""
 
+from bisect import bisect_right
 from math import copysign, sqrt
 
 import numpy as np
@@ -17,9 +18,23 @@ class Reference:
     """Where the attitude should be at any time."""
 
     def __init__(self, maneuver: Maneuver) -> None:
+        self._maneuver = maneuver
+        self._news = sorted(waypoint.announced_s or 0.0 for waypoint in maneuver.waypoints)
+        self._heard = len(self._news)
+        self._lay_out(np.inf)
+
+    def hear(self, time_s: float) -> bool:
+        """Know only the slews that have been announced by this time. Says if that is a change."""
+        before, self._heard = self._heard, bisect_right(self._news, time_s)
+        if self._heard != before:
+            self._lay_out(time_s)
+        return self._heard != before
+
+    def _lay_out(self, known_s: float) -> None:
+        maneuver, initial = self._maneuver, self._maneuver.initial_deg
+        self.slews = maneuver.legs(known_s)
         # A first leg of no length holds the initial attitude.
-        initial = maneuver.initial_deg
-        rows = [(-np.inf, initial, initial, maneuver.rate_deg_s), *maneuver.legs()]
+        rows = [(-np.inf, initial, initial, maneuver.rate_deg_s), *self.slews]
         self.legs: Floats = np.array(
             [
                 [start, *np.radians([*origin, *goal, *rate, *np.divide(rate, maneuver.accel_s)])]

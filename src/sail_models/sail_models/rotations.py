@@ -36,7 +36,8 @@ def euler_rate(attitude: Vector, rate_b: Vector) -> Vector:
 
 
 @kernel
-def _quaternion(attitude: Vector) -> tuple[float, Vector]:
+def half_angles(attitude: Vector) -> tuple[float, Vector]:
+    """The scalar and the vector part of the attitude's quaternion."""
     c1, c2, c3 = cos(attitude[0] / 2), cos(attitude[1] / 2), cos(attitude[2] / 2)
     s1, s2, s3 = sin(attitude[0] / 2), sin(attitude[1] / 2), sin(attitude[2] / 2)
     return c1 * c2 * c3 + s1 * s2 * s3, (
@@ -49,7 +50,7 @@ def _quaternion(attitude: Vector) -> tuple[float, Vector]:
 @kernel
 def angle_between(first: Vector, second: Vector) -> float:
     """The angle of the one rotation that takes one attitude to the other."""
-    w1, v1 = _quaternion(first)
-    w2, v2 = _quaternion(second)
+    w1, v1 = half_angles(first)
+    w2, v2 = half_angles(second)
     axis = minus(plus(cross(v2, v1), times(w1, v2)), times(w2, v1))
     return 2.0 * asin(min(1.0, sqrt(dot(axis, axis))))

@@ -66,7 +66,10 @@ class Sunlight:
 
     def rcd_torque(self, attitude: Floats) -> float:
         """The roll torque while the RCDs are on (N·m)."""
-        return rcd_torque(self.constants, self.sun_b(attitude))
+        return self.rcd_torque_from(self.sun_b(attitude))
+
+    def rcd_torque_from(self, sun_b: Vector) -> float:
+        return rcd_torque(self.constants, sun_b)
 
 
 @kernel

@@ -16,6 +16,8 @@ _NEGLIGIBLE = 1e-4  # of an input's range: the solver's tolerance, not a demand
 class MpcManager:
     """Solve the program, then apply the thresholds and turn the RCD torque into a pulse."""
 
+    slow_first_step = True
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._keys = scenario, scenario.mpc
         self.formulation = Formulation(scenario)

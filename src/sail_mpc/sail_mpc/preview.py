@@ -27,6 +27,8 @@ _NEGLIGIBLE_M = 1e-9
 class PreviewManager:
     """A plan is followed until it is old or the flight leaves it, so most steps solve nothing."""
 
+    slow_first_step = True
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._period_s = scenario, scenario.manager_period_s
         self._forecaster, self._wheels = Forecaster(scenario), WheelShare(scenario.wheels)

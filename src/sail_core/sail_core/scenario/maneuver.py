@@ -1,9 +1,9 @@
 """Scenario keys: the planned slews."""
 
 from math import inf, remainder, sqrt
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from sail_core.scenario.fields import (
     AnyCase,
@@ -17,6 +17,7 @@ from sail_core.scenario.fields import (
 )
 
 MAX_WAYPOINTS = 5000
+SINGLE_SLEW_KEYS = ("goal_deg", "start_s", "return_s")
 
 _TipOff = Annotated[float, Field(ge=-10, le=10), NoFlag]
 
@@ -91,6 +92,12 @@ class Maneuver(Section):
         if at_top_rate < self.accel_s:
             return leg.start_s + 2 * sqrt(at_top_rate * self.accel_s)
         return leg.start_s + at_top_rate + self.accel_s
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_used_or_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that a stored scenario still tells which keys were written beside the waypoints."""
+        unused = set(SINGLE_SLEW_KEYS) - self.model_fields_set if self.waypoints else set()
+        return {key: value for key, value in dump(self).items() if key not in unused}
 
     @model_validator(mode="after")
     def _slews_do_not_overlap(self) -> Self:

@@ -1,0 +1,68 @@
+"""What the wheels must take up for the nominal vehicle to stay on its reference."""
+
+from math import radians
+
+from sail_core.arrays import Floats, Floats2, Floats3, Struct, Vector
+from sail_core.messages import PlantState
+from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.geometry import Masses, inertia_times, mass_properties, sail_centre
+from sail_models.rotations import to_body
+from sail_models.srp import Light, rcd_torque, srp_loads
+from sail_models.vectors import cross, dot, minus, plus, store, times, vector
+
+_STALE = radians(0.03)  # how far the attitude may move before the mesh is summed again
+
+
+class Feedforward(Struct):
+    fitted: bool
+    masses: Masses
+    light: Light
+    summed_at: Floats3
+    force_b: Floats3
+    torque_b: Floats3
+    rcd_torque: float
+    last_amt: Floats2
+
+
+def build_feedforward(scenario: Scenario, light: Light) -> Feedforward:
+    masses = mass_properties(scenario.vehicle)
+    return Feedforward.new(fitted=scenario.adcs.feedforward, masses=masses, light=light)
+
+
+@kernel
+def feed_forward(
+    model: Feedforward,
+    mesh: Floats,
+    state: PlantState,
+    wheels_b: Vector,
+    reference_rate_b: Vector,
+    reference_acceleration_b: Vector,
+) -> Vector:
+    """The rate of the wheels' body momentum, for the coming second."""
+    moved = minus(vector(state.attitude), vector(model.summed_at))
+    if state.time_s == 0 or dot(moved, moved) > _STALE**2:
+        _sum_mesh(model, mesh, vector(state.attitude))
+    masses, x, y = model.masses, state.amt_position[0], state.amt_position[1]
+    ahead = 0.5 * (state.time_s > 0)  # where the AMT will be in the middle of that second
+    r = sail_centre(
+        masses, x + ahead * (x - model.last_amt[0]), y + ahead * (y - model.last_amt[1])
+    )
+    model.last_amt[0], model.last_amt[1] = x, y
+
+    arm_b = times(masses.lever, cross(r, vector(model.force_b)))
+    rcd_b = 0.0, 0.0, model.rcd_torque * state.rcd_duty
+    outside_b = plus(plus(vector(model.torque_b), arm_b), rcd_b)
+    total_b = plus(inertia_times(masses, r, reference_rate_b), wheels_b)
+    turning_b = inertia_times(masses, r, reference_acceleration_b)
+    return minus(outside_b, plus(turning_b, cross(reference_rate_b, total_b)))
+
+
+@kernel
+def _sum_mesh(model: Feedforward, mesh: Floats, attitude: Vector) -> None:
+    sun_b = to_body(attitude, vector(model.light.sun_a))
+    force_b, torque_b = srp_loads(model.light, mesh, sun_b)
+    store(model.summed_at, attitude)
+    store(model.force_b, force_b)
+    store(model.torque_b, torque_b)
+    model.rcd_torque = rcd_torque(model.light, sun_b)

@@ -1,0 +1,121 @@
+"""A loop on each tachometer, so that a wheel delivers the torque asked of it despite its friction.
+
+Each wheel follows the momentum that it has been asked for so far, by the nominal friction and a PI
+law. One that does not follow is set aside, as one that reports a failure is, until it shows that it
+can hold a nearby momentum again.
+"""
+
+from math import copysign
+
+from sail_adcs.allocation import Allocator, share_out
+from sail_core.arrays import Flags4, Floats, Floats4, Struct, Vector
+from sail_core.messages import TACHOMETERS, PlantState, SensorReadings
+from sail_core.scenario.schema import Scenario
+from sail_models.compiled import kernel
+from sail_models.geometry import wheels_to_body
+from sail_models.vectors import plus
+
+_INTEGRAL_RATIO = 0.3  # ki over kp², for a damping ratio of 0.9
+_MOST_INTEGRAL = 0.2  # of the motor's greatest torque
+_ASTRAY, _ASTRAY_S = 0.02, 10  # a part of the capacity, and for how long
+_STEADY, _STEADY_S = 0.004, 30
+
+
+class WheelLoop(Struct):
+    gain: float
+    coulomb: float
+    viscous: float
+    tachometer_step: float
+    asked: Floats4
+    """The momentum that each wheel should have now."""
+    integral: Floats4
+    doubted: Flags4
+    trial: Floats4
+    """What a doubted wheel is asked to hold."""
+    streak_s: Floats4
+    blind: bool
+
+
+def build_wheel_loop(scenario: Scenario) -> WheelLoop:
+    wheels = scenario.wheels
+    return WheelLoop.new(
+        gain=scenario.adcs.wheel_loop_rad_s,
+        coulomb=wheels.coulomb_friction_nm,
+        viscous=wheels.viscous_friction_nm_nms,
+        tachometer_step=wheels.tachometer_step_nms,
+        asked=wheels.initial_momentum_nms,
+    )
+
+
+@kernel
+def read_wheels(loop: WheelLoop, readings: SensorReadings, believed: PlantState) -> None:
+    """Without tachometers, the wheels are taken to have done as they were asked."""
+    seen = readings.valid[TACHOMETERS] != 0
+    for i in range(4):
+        if seen and loop.blind:
+            loop.asked[i] = readings.wheel_momentum[i]
+        believed.wheel_momentum[i] = readings.wheel_momentum[i] if seen else loop.asked[i]
+        believed.wheel_ok[i] = readings.wheel_ok[i] and not loop.doubted[i]
+    loop.blind = not seen
+
+
+@kernel
+def drive_wheels(
+    loop: WheelLoop, allocator: Allocator, state: PlantState, demand_b: Vector, torque: Floats
+) -> None:
+    """Set each motor's `torque`, for the wheels' body momentum to change by `demand_b`."""
+    momentum, asked = state.wheel_momentum, loop.asked
+    for i in range(4):
+        if state.time_s == 0 or not loop.gain:
+            asked[i] = momentum[i]
+    wanted_b = plus(wheels_to_body(allocator.axes, asked), demand_b)
+    for i in range(4):
+        if not state.wheel_ok[i]:  # the others make up for whatever it does
+            asked[i] = momentum[i]
+    share_out(allocator, wanted_b, asked, state.wheel_ok, torque)
+
+    for i in range(4):
+        change = torque[i]
+        if loop.gain and (state.wheel_ok[i] or loop.doubted[i]):
+            goal = loop.trial[i] if loop.doubted[i] else asked[i]
+            wanted = _motor_torque(loop, i, goal, change, momentum[i], allocator.max_torque)
+            torque[i] = min(max(wanted, -allocator.max_torque), allocator.max_torque)
+            if not loop.doubted[i]:
+                change -= wanted - torque[i]
+            _watch(loop, i, goal - momentum[i], momentum[i], allocator.max_momentum)
+        asked[i] += change
+
+
+@kernel
+def _motor_torque(
+    loop: WheelLoop, wheel: int, goal: float, change: float, momentum: float, max_torque: float
+) -> float:
+    miss, most = goal - momentum, _MOST_INTEGRAL * max_torque
+    integral = loop.integral[wheel] + _INTEGRAL_RATIO * loop.gain**2 * miss
+    loop.integral[wheel] = min(max(integral, -most), most)
+    # The mean of the speed's sign over the second, so that a reversal is met in part.
+    way = (abs(goal + change) - abs(goal)) / change if abs(change) > 1e-12 else _sign(goal)
+    friction = loop.coulomb * way + loop.viscous * (goal + change / 2)
+    return float(change + friction + loop.gain * miss + loop.integral[wheel])
+
+
+@kernel
+def _watch(loop: WheelLoop, wheel: int, miss: float, momentum: float, capacity: float) -> None:
+    doubted, unseen = loop.doubted[wheel], loop.tachometer_step
+    # A slow loop lets a sound wheel stray further, by its friction's error over the gain.
+    astray = (
+        _ASTRAY * capacity + 2 * unseen + (loop.coulomb + loop.viscous * capacity) / loop.gain / 2
+    )
+    telling = abs(miss) < _STEADY * capacity + unseen if doubted else abs(miss) > astray
+    loop.streak_s[wheel] = loop.streak_s[wheel] + 1 if telling and not loop.blind else 0
+    if loop.streak_s[wheel] >= (_STEADY_S if doubted else _ASTRAY_S):
+        loop.doubted[wheel] = not doubted
+        loop.trial[wheel] = momentum - copysign(astray, momentum)
+        loop.streak_s[wheel] = 0.0
+        if not doubted:
+            loop.integral[wheel] = 0.0
+
+
+@kernel
+def _sign(value: float) -> float:
+    return copysign(1.0, value) if value else 0.0

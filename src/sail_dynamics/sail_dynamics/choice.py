@@ -1,0 +1,28 @@
+"""Which plant a scenario asks for. Importing this loads no kernel."""
+
+from typing import TYPE_CHECKING
+
+from sail_core.plugins import PluginKind
+from sail_core.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from sail_dynamics.base import BasePlant
+
+BUILT_IN = "builtin"
+PLANTS = PluginKind("plant", "sail.plants", "step(actuation)", (BUILT_IN,))
+
+
+def check_plant(scenario: Scenario) -> None:
+    """Refuse a plant that cannot be loaded, before anything starts."""
+    if scenario.plant_name != BUILT_IN:
+        PLANTS.find(scenario.plant_name)
+
+
+def build_plant(scenario: Scenario) -> "BasePlant":
+    if scenario.plant_name == BUILT_IN:
+        from sail_dynamics.plant import Plant
+
+        return Plant(scenario)
+    from sail_dynamics.hosted import HostedPlant
+
+    return HostedPlant(scenario, PLANTS.find(scenario.plant_name))

@@ -1,0 +1,1 @@
+"""The sensors that flight code reads, a file for each. `suite.py` gathers them."""
