@@ -1,4 +1,7 @@
-"""The yardstick for the direct engine: Basilisk flying a hub, four wheels and attitude control."""
+"""The yardstick for the direct engine: Basilisk flying a hub, four wheels and attitude control.
+
+Run as a program, it is a whole process that logs its states. It imports nothing of ours.
+"""
 
 import time
 
@@ -8,15 +11,17 @@ from Basilisk.fswAlgorithms import attTrackingError, inertial3D, mrpFeedback, rw
 from Basilisk.simulation import extForceTorque, reactionWheelStateEffector, simpleNav, spacecraft
 from Basilisk.utilities import SimulationBaseClass, macros, simIncludeRW
 
-from sail_core import Scenario
+# The default vehicle's: its inertia (kg·m²), and each wheel's angle from b3 and about it.
+_INERTIA = 8053.81, 8053.81, 16105.67
+_CONE, _AZIMUTHS = np.radians(60), np.radians([45, 135, 225, 315])
 
 
-def basilisk_seconds(duration_s: int = 60000) -> float:
-    """The time that Basilisk takes to execute, without its set-up and with nothing logged."""
-    scenario = Scenario()
-    inertia = np.diag(
-        np.add(scenario.vehicle.sail_inertia_kg_m2, scenario.vehicle.bus_inertia_kg_m2)
-    )
+def basilisk_seconds(duration_s: int = 60000, *, logged: bool = False) -> float:
+    """The time that Basilisk takes to execute, without its set-up.
+
+    If `logged`, it keeps the hub's and the wheels' states of each second, in memory.
+    """
+    inertia = np.diag(_INERTIA)
     simulation = SimulationBaseClass.SimBaseClass()
     process = simulation.CreateNewProcess("process")
     process.addTask(simulation.CreateNewTask("task", macros.sec2nano(1.0)))
@@ -27,7 +32,10 @@ def basilisk_seconds(duration_s: int = 60000) -> float:
         simIncludeRW.rwFactory(),
         reactionWheelStateEffector.ReactionWheelStateEffector(),
     )
-    for axis in scenario.wheels.axes().T:
+    for azimuth in _AZIMUTHS:
+        axis = np.append(
+            np.sin(_CONE) * np.array([np.cos(azimuth), np.sin(azimuth)]), np.cos(_CONE)
+        )
         factory.create("custom", axis.tolist(), Js=0.01, u_max=0.1, useMinTorque=False)
     factory.addToSpacecraft("wheels", wheels, craft)
     disturbance = extForceTorque.ExtForceTorque()
@@ -56,6 +64,9 @@ def basilisk_seconds(duration_s: int = 60000) -> float:
     wheels.rwMotorCmdInMsg.subscribeTo(motors.rwMotorTorqueOutMsg)
     for model in (wheels, disturbance, craft, navigation, reference, tracking, feedback, motors):
         simulation.AddModelToTask("task", model)
+    logs = [craft.scStateOutMsg.recorder(), wheels.rwSpeedOutMsg.recorder()] if logged else []
+    for log in logs:
+        simulation.AddModelToTask("task", log)
 
     simulation.InitializeSimulation()
     simulation.ConfigureStopTime(macros.sec2nano(duration_s))
@@ -64,4 +75,10 @@ def basilisk_seconds(duration_s: int = 60000) -> float:
     seconds = time.perf_counter() - began
     if not np.linalg.norm(craft.scStateOutMsg.read().sigma_BN) < 1e-3:
         raise RuntimeError("Basilisk did not hold its attitude, so it is no fair yardstick")
+    if any(len(log.times()) != duration_s + 1 for log in logs):
+        raise RuntimeError("Basilisk did not log every second")
     return seconds
+
+
+if __name__ == "__main__":
+    basilisk_seconds(logged=True)

@@ -14,6 +14,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
+from first_release import first_release, own_start
+
 from sail_core.signals import use_one_blas_thread
 
 REPEATS = int(os.environ.get("REPEATS", "5"))
@@ -38,38 +40,88 @@ def ratio(ours: float, theirs: float, unit: str = "s") -> str:
     return f"{ours / theirs:.2f}× ({ours:.3g} {unit} against {theirs:.3g} {unit})"
 
 
-def sail(*arguments: str) -> tuple[float, float]:
+def process(*command: str) -> tuple[float, float]:
     """Seconds from start to exit, and the peak memory (MB) of the largest of its processes."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "sail_bringup", *arguments, "--out", f"{folder}/out"]
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         began = time.perf_counter()
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(command, cwd=folder, env=own_start(), stdout=log, stderr=log)
         _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - began
         if status:
-            raise RuntimeError(f"sail {' '.join(arguments)} ended with status {status}")
-        return time.perf_counter() - began, usage.ru_maxrss / 1024
+            log.seek(0)
+            raise RuntimeError(f"{' '.join(command)} ended with status {status}:\n{log.read()}")
+        return seconds, usage.ru_maxrss / 1024
+
+
+def sail(*arguments: str, python: str = sys.executable) -> tuple[float, float]:
+    return process(python, "-m", "sail_bringup", *arguments, "--out", "out")
+
+
+def flight(name: str, **keys: str) -> Callable[[], float]:
+    """The time of a `simulate` call, once its kernels are loaded."""
+    from sail_studies import simulate
+
+    def measure() -> float:
+        began = time.perf_counter()
+        summary = simulate(name, keys).summary
+        if summary["status"] != "completed":
+            raise RuntimeError(f"{name} with {keys} stopped early: {summary['reason']}")
+        return time.perf_counter() - began
+
+    simulate(name, keys | {"duration_s": 1000})
+    return measure
+
+
+def start_to_exit() -> Iterator[Row]:
+    reference = str(Path(__file__).resolve().with_name("basilisk_reference.py"))
+    measures: tuple[Callable[[], float], ...] = (
+        lambda: sail("run", "slew_15", "--engine", "direct")[0],
+        lambda: process(sys.executable, reference)[0],
+    )
+    for warm_up in measures:
+        warm_up()
+    ours, basilisk = side_by_side(*measures)
+    work = "direct, slew_15 with its bag, against Basilisk with its log, start to exit"
+    yield work, ratio(ours, basilisk), "≤ 0.8×, aim 0.5×"
+
+
+def graph_start() -> Iterator[Row]:
+    short = "run", "slew_15", "--set", "duration_s=10"
+    with first_release() as python:
+        measures: list[Callable[[], float]] = [
+            lambda: sail(*short)[0],
+            lambda: sail(*short, python=python)[0],
+        ]
+        for warm_up in measures:
+            warm_up()
+        now, then = side_by_side(*measures)
+    yield "ROS graph, 10 s, against release 0.1.0, start to exit", ratio(now, then), "≤ 0.5×"
 
 
 def direct() -> Iterator[Row]:
     from basilisk_reference import basilisk_seconds
 
-    from sail_studies import simulate
-
-    def flight(name: str, manager: str) -> Callable[[], float]:
-        return lambda: timed(lambda: simulate(name, {"manager": manager}))
-
-    measures = [
+    basilisk_seconds()
+    basilisk, mpc, baseline, preview = side_by_side(
         basilisk_seconds,
-        flight("slew_15", "mpc"),
-        flight("slew_10", "baseline"),
-        flight("slew_15", "preview"),
-    ]
-    for warm_up in measures:
-        warm_up()
-    basilisk, mpc, baseline, preview = side_by_side(*measures)
-    yield "direct, slew_15, mpc, against Basilisk", ratio(mpc, basilisk), "≤ 1.0×, aim 0.5×"
+        flight("slew_15", manager="mpc"),
+        flight("slew_10", manager="baseline"),
+        flight("slew_15", manager="preview"),
+    )
+    yield "direct, slew_15, mpc, against Basilisk", ratio(mpc, basilisk), "≤ 0.7×, aim 0.5×"
     yield "direct, slew_10, baseline, against Basilisk", ratio(baseline, basilisk), "≤ 0.3×"
     yield "direct, slew_15, preview, against mpc", ratio(preview, mpc), "≤ 5×"
+
+
+def typical() -> Iterator[Row]:
+    mpc, preview, basilisk = side_by_side(
+        flight("slew_15", hardware="typical"),
+        flight("slew_15", hardware="typical", manager="preview"),
+        flight("slew_15", hardware="typical", plant="basilisk"),
+    )
+    work = "direct, slew_15, typical"
+    yield f"{work}, against `plant: basilisk`", ratio(mpc, basilisk), "≤ 0.25×, aim 0.1×"
+    yield f"{work}, preview against mpc", ratio(preview, mpc), "≤ 5×"
 
 
 def step() -> Iterator[Row]:
@@ -91,12 +143,21 @@ def step() -> Iterator[Row]:
     )
 
 
-def graph() -> Iterator[Row]:
+def _against_round_trips(hardware: str, target: str) -> Iterator[Row]:
     from round_trips import round_trip_seconds
 
-    sail("run", "slew_15", "--set", "duration_s=200")
-    ours, bare = side_by_side(lambda: sail("run", "slew_15")[0], round_trip_seconds)
-    yield "ROS graph, slew_15, against 60,000 round trips", ratio(ours, bare), "≤ 2×"
+    words = "run", "slew_15", "--set", f"hardware={hardware}"
+    sail(*words, "--set", "duration_s=200")
+    ours, bare = side_by_side(lambda: sail(*words)[0], round_trip_seconds)
+    yield f"ROS graph, slew_15, {hardware}, against 60,000 round trips", ratio(ours, bare), target
+
+
+def graph() -> Iterator[Row]:
+    return _against_round_trips("ideal", "≤ 2×")
+
+
+def graph_typical() -> Iterator[Row]:
+    return _against_round_trips("typical", "≤ 1.5×")
 
 
 def campaign() -> Iterator[Row]:
@@ -161,7 +222,22 @@ def leak() -> Iterator[Row]:
     yield "memory after 500 runs in one process, against after 50", result, "no growth"
 
 
-BENCHMARKS = {f.__name__: f for f in (direct, step, graph, campaign, long_direct, long_ros, leak)}
+BENCHMARKS = {
+    f.__name__: f
+    for f in (
+        start_to_exit,
+        direct,
+        typical,
+        step,
+        graph_start,
+        graph,
+        graph_typical,
+        campaign,
+        long_direct,
+        long_ros,
+        leak,
+    )
+}
 
 
 def report(name: str) -> None:
