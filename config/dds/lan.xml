@@ -6,7 +6,7 @@
       <transport_descriptor>
         <transport_id>udp</transport_id>
         <type>UDPv4</type>
-        <maxInitialPeersRange>32</maxInitialPeersRange>
+        <maxInitialPeersRange>119</maxInitialPeersRange>
       </transport_descriptor>
     </transport_descriptors>
 
@@ -15,8 +15,10 @@
         <useBuiltinTransports>false</useBuiltinTransports>
         <userTransports><transport_id>udp</transport_id></userTransports>
         <builtin>
+          <!-- Longer than any graph.timeout_s, so that a manager may stand at a breakpoint.
+               Our own nodes shorten it to fit the run's. -->
           <discovery_config>
-            <leaseDuration><sec>60</sec></leaseDuration>
+            <leaseDuration><sec>90000</sec></leaseDuration>
             <leaseAnnouncement><sec>1</sec></leaseAnnouncement>
           </discovery_config>
         </builtin>

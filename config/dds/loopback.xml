@@ -7,7 +7,7 @@
         <transport_id>udp</transport_id>
         <type>UDPv4</type>
         <interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>
-        <maxInitialPeersRange>32</maxInitialPeersRange>
+        <maxInitialPeersRange>119</maxInitialPeersRange>
       </transport_descriptor>
     </transport_descriptors>
 
@@ -16,6 +16,11 @@
         <useBuiltinTransports>false</useBuiltinTransports>
         <userTransports><transport_id>udp</transport_id></userTransports>
         <builtin>
+          <!-- Longer than any graph.timeout_s, so that a manager may stand at a breakpoint.
+               Our own nodes shorten it to fit the run's. -->
+          <discovery_config>
+            <leaseDuration><sec>90000</sec></leaseDuration>
+          </discovery_config>
           <metatrafficUnicastLocatorList>
             <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
           </metatrafficUnicastLocatorList>

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sail_analysis.bag_writer import check_backend
-from sail_analysis.recover import recover
 from sail_analysis.run_folder import create_run_folder, read_summary
 from sail_bringup.announce import announce
 from sail_bringup.graph import Graph
-from sail_core.errors import Status
+from sail_core.errors import InputError, RunError, Status
 from sail_core.messages import RunResult
 from sail_core.scenario.schema import Scenario
 from sail_ros.outcome import Outcome
@@ -24,16 +23,23 @@ class Flight(Graph):
         out: Path | None,
         namespace: str,
         without: Sequence[str],
+        usual_domain: int | None = None,
     ) -> None:
         check_backend(scenario.recorder.backend)
-        super().__init__(scenario, options, namespace, without)
-        self.folder = create_run_folder(out, scenario)
+        super().__init__(scenario, options, namespace, without, usual_domain)
+        try:
+            self.folder = create_run_folder(out, scenario)
+        except (InputError, RunError):
+            self._claim.release()
+            raise
         self.options = self.options.model_copy(update={"out": str(self.folder.absolute())})
         self.stage()
 
     def conclude(self, outcome: Outcome) -> int:
         summary = read_summary(self.folder)
         if summary is None:
+            from sail_analysis.recover import recover
+
             if outcome[0].flown_out:
                 outcome = Status.FAILED, "recorder ended before it had closed the bag"
             print(f"{outcome[0]}: {outcome[1]}; closing the bag", file=sys.stderr, flush=True)

@@ -13,6 +13,8 @@ from pathlib import Path
 from sail_bringup.request import check_namespace
 from sail_core import topics
 from sail_core.errors import InputError, Status
+from sail_core.files import write_whole
+from sail_core.resources import config_dir
 from sail_core.scenario.schema import Scenario
 from sail_ros import network
 from sail_ros.entry import LAUNCHER_PID
@@ -20,29 +22,46 @@ from sail_ros.outcome import OUTCOME_FILE, Outcome, note_outcome, noted_outcome
 from sail_ros.parameters import GraphOptions, parameter_file
 from sail_ros.roster import members
 
-_PACKAGES = {"plant": "sail_dynamics", "adcs": "sail_adcs", "estimator": "sail_estimator"}
-_MANAGER_PACKAGES = {"mpc": "sail_mpc", "preview": "sail_mpc", "baseline": "sail_baseline"}
+_SHARED_BY_A_DOMAIN = (topics.CLOCK, topics.DIAGNOSTICS)
 
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """`ros2 run PACKAGE NAME`."""
+    """`ros2 run PACKAGE NAME`, and the module that it runs."""
 
     package: str
     name: str
+    module: str
 
-    @property
-    def module(self) -> str:
-        inner = f"nodes.{self.name}" if self.package == "sail_bringup" else "node"
-        return f"{self.package}.{inner}"
+
+_NODES = {
+    node.name: node
+    for node in (
+        NodeSpec("sail_dynamics", "plant", "sail_dynamics.node"),
+        NodeSpec("sail_adcs", "adcs", "sail_adcs.node"),
+        NodeSpec("sail_estimator", "estimator", "sail_estimator.node"),
+        NodeSpec("sail_bringup", "manager", "sail_ros.manager_node"),
+        NodeSpec("sail_bringup", "player", "sail_bringup.nodes.player"),
+        NodeSpec("sail_bringup", "recorder", "sail_bringup.nodes.recorder"),
+        NodeSpec("sail_bringup", "supervisor", "sail_bringup.nodes.supervisor"),
+    )
+}
 
 
 class Graph(ABC):
     """A graph that has been checked and given a domain. A launcher starts `nodes`, reports
-    every exit to `exited`, and calls `finish` when all are gone."""
+    every exit to `exited`, and calls `finish` when all are gone.
+
+    `usual_domain` serves if neither the options nor `ROS_DOMAIN_ID` name one. None is a free one.
+    """
 
     def __init__(
-        self, scenario: Scenario, options: GraphOptions, namespace: str, without: Sequence[str] = ()
+        self,
+        scenario: Scenario,
+        options: GraphOptions,
+        namespace: str,
+        without: Sequence[str] = (),
+        usual_domain: int | None = None,
     ) -> None:
         self.scenario, self.namespace = scenario, check_namespace(namespace)
         names = members(scenario, options)
@@ -50,29 +69,53 @@ class Graph(ABC):
         for name in without:
             if name not in elsewhere:
                 raise InputError(f"without: {name!r} is none of {', '.join(elsewhere)}")
-        packages = _PACKAGES | {"manager": _MANAGER_PACKAGES.get(scenario.manager, "sail_bringup")}
-        self.nodes = [
-            NodeSpec(packages.get(name, "sail_bringup"), name)
-            for name in (*names, "supervisor")
-            if name not in without
-        ]
-        self._claim = network.DomainClaim(options.domain)
-        self.options = options.model_copy(update={"domain": self._claim.domain})
+        self.nodes = [_NODES[name] for name in (*names, "supervisor") if name not in without]
+        self.awaits_others = bool(without) or scenario.manager == "external"
+
+        preferred = network.ambient_domain() if options.domain is None else options.domain
+        self._preferred = usual_domain if preferred is None else preferred
+        self._claim = network.DomainClaim(options.domain, self.namespace, self._preferred)
+        self.domain = self._claim.domain
+        self.options = options.model_copy(update={"domain": self.domain})
+        # Two clocks on one topic would serve nobody, so a later run keeps its own to itself.
+        shared = () if self._claim.first or self.namespace == "/" else _SHARED_BY_A_DOMAIN
+        self.remappings = [(topic.name, self.namespace + topic.name) for topic in shared]
 
     def stage(self) -> None:
-        """Write what the nodes read."""
+        """Make the place in which the nodes and the launcher leave word for each other."""
         self._scratch = Path(tempfile.mkdtemp(prefix="sail-"))
         self._outcome = self._scratch / "outcome.json"
-        self.parameter_file = self._scratch / "parameters.yaml"
-        self.parameter_file.write_text(parameter_file(self.scenario, self.options), "utf-8")
         self.environment = {LAUNCHER_PID: str(os.getpid()), OUTCOME_FILE: str(self._outcome)}
 
-    def how_to_watch(self) -> str:
-        variables = network.environment(self.options.network, self._claim.domain)
+    def parameter_file(self) -> Path:
+        path = self._scratch / "parameters.yaml"
+        if not path.exists():
+            write_whole(path, parameter_file(self.scenario, self.options))
+        return path
+
+    def introduction(self) -> str:
+        """Where the run is, and how to watch it."""
+        lines = []
+        if self._preferred not in (None, self.domain):
+            lines.append(
+                f"Another run has the namespace {self.namespace} in domain {self._preferred}, "
+                f"so this one moves to domain {self.domain}."
+            )
+        if self.remappings:
+            old, new = (" and ".join(names) for names in zip(*self.remappings, strict=True))
+            lines.append(f"Another run in domain {self.domain} has {old}, so this one has {new}.")
+        variables = network.environment(self.options.network, self.domain)
         exports = " ".join(f"{name}={shlex.quote(value)}" for name, value in variables.items())
         topic = f"{topics.STATE.resolve(self.namespace)} {topics.STATE.type}"
-        commands = f"  export {exports}\n  ros2 topic echo --no-daemon {topic}"
-        return f"To watch it, in a shell with ROS:\n{commands}"
+        lines += ["To watch it, in a shell with ROS:", f"  export {exports}"]
+        lines.append(f"  ros2 topic echo --no-daemon {topic}")
+        if self.options.view:
+            layout = shlex.quote(str(config_dir() / "rviz" / "sail.rviz"))
+            lines.append(f"  rviz2 -d {layout} --ros-args -p use_sim_time:=true")
+            if self.namespace != "/":
+                lines[-1] += f" -r __ns:={self.namespace}"
+                lines[-1] += "".join(f" -r {old}:={new}" for old, new in self.remappings[:1])
+        return "\n".join(lines)
 
     def interrupted(self, by: str) -> None:
         note_outcome(self._outcome, (Status.INTERRUPTED, f"stopped by {by}"))

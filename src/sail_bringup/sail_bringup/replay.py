@@ -34,6 +34,7 @@ class Replay(Graph):
         rate: str | None,
         options: GraphOptions,
         namespace: str,
+        usual_domain: int | None = None,
     ) -> None:
         bag = Bag(run)
         scenario = bag.scenario
@@ -51,7 +52,8 @@ class Replay(Graph):
             "replay": str(run.absolute()),
             "compare": bool(manager),
         }
-        super().__init__(scenario, options.model_copy(update=changes), namespace or bag.namespace)
+        options = options.model_copy(update=changes)
+        super().__init__(scenario, options, namespace or bag.namespace, (), usual_domain)
         self.stage()
 
     def conclude(self, outcome: Outcome) -> int:

@@ -75,8 +75,7 @@ def test_a_killed_launcher_leaves_no_orphans(sail, tmp_path, summary):
 
 def test_a_late_and_slow_recorder_loses_nothing(sail, tmp_path, summary):
     run = sail("run", "hold_0", "--out", "run", "--set", "duration_s=8000")
-    run.until(lambda: len(run.group()) == 7 and all("-m" in p.cmdline() for p in run.group()))
-    time.sleep(0.2)
+    run.until(lambda: len(run.group()) > 2)  # the recorder is the first to start
     recorder = run.node("recorder")
     recorder.suspend()
     run.until(lambda: "waiting for" in run.err and "recorder" in run.err)

@@ -1,6 +1,5 @@
 """The real graph, in real processes, over DDS."""
 
-import re
 import sys
 import time
 
@@ -8,7 +7,7 @@ import pytest
 
 from sail_analysis.bag_reader import Bag
 from sail_core import topics
-from sail_studies import simulate
+from sail_ros.network import DomainClaim
 
 FAULTS = """\
 extends: slew_10
@@ -23,21 +22,7 @@ faults:
 """
 
 
-def contents(folder):
-    """Every message, less any padding that DDS put on its end."""
-    return [
-        (topic.name, time_s, data.rstrip(b"\0")) for topic, time_s, data in Bag(folder).messages()
-    ]
-
-
-def assert_same_as_direct(folder, summary):
-    twin = folder.with_name(f"{folder.name} direct")
-    simulate(folder / "scenario.yaml", out=twin)
-    assert summary(folder.name) | {"wall_s": 0} == summary(twin.name) | {"wall_s": 0}
-    assert contents(folder) == contents(twin)
-
-
-def test_the_main_job(sail, tmp_path, summary):
+def test_the_main_job(sail, tmp_path, summary, same_as_direct):
     run = sail("run", "slew_15", "--out", "run", "--report").flying()
     assert len(run.group()) == 7
     sockets = [c for process in run.group() for c in process.net_connections()]
@@ -46,39 +31,55 @@ def test_the_main_job(sail, tmp_path, summary):
     assert "ros2 topic echo" in run.out
     assert (summary("run")["status"], summary("run")["simulated_s"]) == ("completed", 60000)
     assert (tmp_path / "run/report.html").stat().st_size < 8e6
-    assert_same_as_direct(tmp_path / "run", summary)
+    same_as_direct("run")
 
 
-def test_the_baseline_loses_the_15_degree_slew_and_leaves_a_whole_bag(sail, tmp_path, summary):
+def test_the_baseline_loses_the_15_degree_slew_and_leaves_a_whole_bag(
+    sail, summary, same_as_direct
+):
     sail("run", "slew_15", "--manager", "baseline", "--out", "run").ends(3)
     assert summary("run")["status"] == "attitude_lost"
-    assert_same_as_direct(tmp_path / "run", summary)
+    same_as_direct("run")
 
 
-def test_faults_and_the_preview_manager_under_load_in_a_namespace(sail, start, tmp_path, summary):
+def test_faults_and_the_preview_manager_under_load_in_a_namespace(
+    sail, start, tmp_path, same_as_direct
+):
     (tmp_path / "f.yaml").write_text(FAULTS)
     run = sail(
         "run", "f.yaml", "--manager", "preview", "--namespace", "a/b", "--out", "run"
     ).flying()
     for _ in range(3):
-        start(sys.executable, "-c", "import time\nwhile time.process_time() < 20: pass")
+        start(sys.executable, "-c", "import time\nwhile time.process_time() < 6: pass")
     run.ends(0)
     assert Bag(tmp_path / "run").namespace == "/a/b"
-    assert_same_as_direct(tmp_path / "run", summary)
+    same_as_direct("run")
 
 
-def test_two_runs_at_once_never_hear_each_other_and_one_keeps_a_pace(sail, tmp_path, summary):
-    common, shared = ("run", "hold_10", "--set", "duration_s=1500"), {"ROS_DOMAIN_ID": "5"}
+@pytest.mark.parametrize("plant", ["builtin", "basilisk"])
+def test_real_hardware_gives_the_direct_engines_bag(sail, tmp_path, same_as_direct, plant):
+    keys = "--set", "duration_s=1200", "--set", "maneuver.start_s=200", "--plant", plant
+    sail("run", "slew_10", "--hardware", "typical", *keys, "--out", "run").ends(0)
+    same_as_direct("run")
+    assert sum(t is topics.SENSORS for t, _, _ in Bag(tmp_path / "run").messages()) == 1201
+
+
+def test_runs_at_once_never_hear_each_other_and_one_keeps_a_pace(sail, tmp_path, same_as_direct):
+    claim = DomainClaim(None, "/spare")  # which keeps other tests out of the domain
+    common = "run", "hold_10", "--set", "duration_s=1500"
+    shared = {"ROS_DOMAIN_ID": str(claim.domain)}
     paced = sail(*common, "--real-time-factor", "150", "--out", "paced", env=shared)
-    free = sail(*common, "--manager", "none", "--out", "free", env=shared)
-    domain = re.search(r"ROS_DOMAIN_ID=(\d+)", paced.flying().out)[1]
+    assert f"ROS_DOMAIN_ID={claim.domain} " in paced.flying().out
     began = time.monotonic()
-    assert "another run" in sail(*common, "--domain", domain).ends(2).err
+    assert "another run" in sail(*common, "--domain", claim.domain).ends(2).err
+    free = sail(*common, "--manager", "none", "--out", "free", env=shared)
+    beside = sail(*common, "--seed", "1", "--namespace", "b", "--out", "beside", env=shared)
+    assert "so this one moves to domain" in free.ends(0).out
+    assert f"ROS_DOMAIN_ID={claim.domain} " in beside.ends(0).out
     paced.ends(0)
     assert time.monotonic() - began > 7
-    free.ends(0)
-    for name in ("paced", "free"):
-        assert_same_as_direct(tmp_path / name, summary)
+    for name in ("paced", "free", "beside"):
+        same_as_direct(name)
     assert not any(
         topic is topics.MOMENTUM_COMMAND for topic, _, _ in Bag(tmp_path / "free").messages()
     )
@@ -121,3 +122,17 @@ def test_a_replay_reproduces_its_own_manager_and_shows_where_another_differs(sai
     assert (
         "First difference at 100 s" in sail("replay", recorded, "--manager", "baseline").ends(4).out
     )
+
+
+def test_a_manager_whose_module_starts_a_thread_keeps_it(sail, tmp_path, checkout):
+    """A fork would lose the thread. This also flies with a home that cannot be written."""
+    (tmp_path / "pooled.py").write_text(
+        (checkout / "examples/drain.py").read_text()
+        + "from concurrent.futures import ThreadPoolExecutor\n"
+        "pool = ThreadPoolExecutor(1)\n"
+        "pool.submit(int).result()\n"
+        "class Pooled(Drain):\n"
+        " def step(self, estimate): return pool.submit(super().step, estimate).result()\n"
+    )
+    words = "run", "hold_0", "--manager", "pooled:Pooled", "--set", "duration_s=300"
+    sail(*words, env={"HOME": "/dev/null/home", "ROS_LOG_DIR": ""}).ends(0)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from sail_core import InputError
 from sail_ros.network import DomainClaim
 from sail_studies import simulate
 
@@ -108,8 +109,23 @@ def test_a_node_joins_only_with_the_same_scenario(sail, start, tmp_path, summary
     assert summary("run")["simulated_s"] == (0 if code else 1000)
 
 
-def test_a_domain_is_claimed_by_one_run_at_a_time():
-    first, second = DomainClaim(None), DomainClaim(None)
-    assert first.domain != second.domain
-    first.release()
-    second.release()
+def test_renamed_nodes_fly_on_the_blocks_of_their_namespace(start, tmp_path, summary):
+    claim = DomainClaim(None)
+    own = f"    domain: {claim.domain}\n    out: run\n    use_sim_time: true\n"
+    other = "/b/**: {ros__parameters: {duration_s: 200}}\n"
+    (tmp_path / "p.yaml").write_text(PARAMETERS.replace("/**", "/a/*") + own + other)
+    for node in [start(*alone(n, "-r", "__ns:=/a", "-r", f"__node:=my_{n}")) for n in NODES]:
+        node.ends(0)
+    assert summary("run")["state_digest"] == simulate("slew_10", KEYS).summary["state_digest"]
+
+
+def test_a_domain_and_a_namespace_are_claimed_together():
+    first = DomainClaim(None, "/a")
+    beside, moved = (DomainClaim(None, name, first.domain) for name in ("/b", "/a"))
+    assert first.domain == beside.domain != moved.domain
+    assert (first.first, beside.first, moved.first) == (True, False, True)
+    with pytest.raises(InputError, match="in the namespace /b"):
+        DomainClaim(first.domain, "/b")
+    beside.release()
+    for claim in (DomainClaim(first.domain, "/b"), first, moved):
+        claim.release()

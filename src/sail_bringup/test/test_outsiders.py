@@ -1,12 +1,13 @@
 """Other people's nodes on the graph: external managers, listeners, and parameter clients."""
 
 import re
-import shlex
 import sys
 
 import pytest
 
 from sail_analysis import load_run
+from sail_analysis.bag_reader import Bag
+from sail_core import topics
 
 LISTENER = """
 import sys, rclpy
@@ -40,14 +41,8 @@ print("truth" in names, "mpc.rcd_weight" in names)
 """
 
 
-def joining(run):
-    """The variables that the run says to export."""
-    line = run.until(lambda: re.search(r"export (.*)", run.out))[1]
-    return dict(word.split("=", 1) for word in shlex.split(line)) | {"PYTHONUNBUFFERED": "1"}
-
-
 @pytest.fixture
-def external(sail, start, checkout):
+def external(sail, start, joining, checkout):
     def external(old="", new="", *settings, copies=1):
         words = [w for setting in ("duration_s=1500", *settings) for w in ("--set", setting)]
         run = sail("run", "hold_0", "--manager", "external", "--out", "run", *words)
@@ -73,6 +68,17 @@ def test_the_guides_external_manager_flies_through_a_silence(external, tmp_path)
     assert position[-1, 0] < -0.15
 
 
+def test_a_managers_own_diagnostics_are_recorded(external, tmp_path):
+    own = """from diagnostic_msgs.msg import DiagnosticArray as Array, DiagnosticStatus as Status
+health = node.create_publisher(Array, "/diagnostics", 10)
+def answer(estimate):
+    health.publish(Array(status=[Status(name="mine")]))"""
+    external("def answer(estimate: Estimate) -> None:", own).ends(0)
+    held = [data for t, _, data in Bag(tmp_path / "run").messages() if t is topics.DIAGNOSTICS]
+    assert sum(b"mine" not in data for data in held) == 30
+    assert sum(b"mine" in data for data in held) >= 14  # the last may come after the end
+
+
 def test_the_run_says_what_a_half_connected_manager_lacks(external):
     run = external('Estimate, "estimate"', 'Estimate, "estimates"')
     run.until(lambda: "my_manager to subscribe to /estimate" in run.err)
@@ -96,13 +102,13 @@ def test_a_bad_external_manager_ends_the_run(external, summary, old, new, reason
     assert summary("run")["status"] == "failed"
 
 
-def test_a_second_manager_is_refused(sail, start, checkout):
+def test_a_second_manager_is_refused(sail, start, joining, checkout):
     run = sail("run", "hold_0", "--real-time-factor", "200")
     start(sys.executable, checkout / "examples/external_manager.py", env=joining(run))
     assert "second manager (manager and my_manager publish" in run.ends(1).err
 
 
-def test_parameters_are_declared_read_only_and_diagnostics_are_published(sail, start):
+def test_parameters_are_declared_read_only_and_diagnostics_are_published(sail, start, joining):
     run = sail("run", "hold_0", "--real-time-factor", "200", "--set", "mpc.horizon=12")
     listener = start(sys.executable, "-c", LISTENER, env=joining(run))
     names = "adcs: wheels", "estimator: filter", "manager: solver"
@@ -113,7 +119,7 @@ def test_parameters_are_declared_read_only_and_diagnostics_are_published(sail, s
     )
 
 
-def test_a_replay_publishes_the_bag_with_a_clock(sail, start, recorded):
+def test_a_replay_publishes_the_bag_with_a_clock(sail, start, joining, recorded):
     run = sail("replay", recorded, "--rate", "200")
     listener = start(sys.executable, "-c", LISTENER, env=joining(run))
     run.ends(0)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import shutil
 import signal
 import time
@@ -15,11 +14,6 @@ from sail_ros import network
 from sail_studies import simulate
 
 LAUNCH = "launch", "sail_bringup"
-
-
-def exported(run):
-    line = run.until(lambda: re.search(r"export (.*)", run.out))[1]
-    return dict(word.split("=", 1) for word in shlex.split(line))
 
 
 def counts(ros2, bag):
@@ -111,10 +105,12 @@ def test_stock_tools_open_and_play_both_recorders_bags(ros2, sail, tmp_path, bac
 
 
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
-def test_a_stock_recording_is_analysed_and_replayed(ros2, sail, tmp_path, summary, storage):
+def test_a_stock_recording_is_analysed_and_replayed(
+    ros2, sail, joining, tmp_path, summary, storage
+):
     words = "--set", "duration_s=800", "--namespace", "fleet", "--real-time-factor", "100"
     run = sail("run", "hold_0", *words, "--without", "plant", "--out", "run")
-    env = exported(run)
+    env = joining(run)
     stock = ros2(
         "bag",
         "record",

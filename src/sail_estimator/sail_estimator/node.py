@@ -8,6 +8,7 @@ from sail_core import topics
 from sail_core.messages import Measurement, blank
 from sail_estimator.choice import build_filter
 from sail_ros import wire
+from sail_ros.connections import publishers
 from sail_ros.diagnostics import filter_health
 from sail_ros.manager_node import VEHICLE_KEYS
 from sail_ros.worker import Worker
@@ -27,15 +28,18 @@ class EstimatorNode(Worker):
             self._incomplete_at = time.monotonic()
             self.require(self._external_manager)
 
-        rehearsal = build_filter(self.scenario)
-        for period in (1, 2):
-            time_s = period * self.scenario.manager_period_s
-            wire.encode(rehearsal.step(replace(blank(Measurement), time_s=time_s)))
+        if self.reaches_a_period():  # load the kernels before the run is timed
+            rehearsal = build_filter(self.scenario)
+            for period in (1, 2):
+                time_s = period * self.scenario.manager_period_s
+                wire.encode(rehearsal.step(replace(blank(Measurement), time_s=time_s)))
 
     def work(self) -> NoReturn:
-        estimator = build_filter(self.scenario)
+        estimator = None
         while True:
-            estimate = estimator.step(wire.decode(Measurement, self.receive(self._measurements)))
+            measurement = wire.decode(Measurement, self.receive(self._measurements))
+            estimator = estimator or build_filter(self.scenario)
+            estimate = estimator.step(measurement)
             self._estimates.send(wire.encode(estimate))
             self._diagnostics.send(wire.encode(filter_health(estimate)))
             self.step = estimate.time_s
@@ -43,12 +47,12 @@ class EstimatorNode(Worker):
     def _external_manager(self) -> str:
         """The manager is whichever node publishes commands, and it must hear the estimates."""
         commands = self.ros.resolve_topic_name(topics.MOMENTUM_COMMAND.name)
-        managers = [info.node_name for info in self.ros.get_publishers_info_by_topic(commands)]
+        managers = publishers(self.ros, commands)
         missing = f"a manager that subscribes to {topics.ESTIMATE.type} on {self._estimates.name}"
         if managers and not (missing := self._estimates.missing(managers[:1])):
             # Its own side of each connection cannot be seen from here, so give that a moment.
             settled = time.monotonic() - self._incomplete_at > _SETTLE_S
-            return "" if settled else f"{managers[0]} to finish connecting"
+            return "" if settled else f"{managers[0][1]} to finish connecting"
         self._incomplete_at = time.monotonic()
         return missing
 

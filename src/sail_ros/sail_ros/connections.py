@@ -10,6 +10,9 @@ from rclpy.qos import DurabilityPolicy, QoSCompatibility, QoSProfile, qos_check_
 
 from sail_core.topics import QUEUE_DEPTH, Topic
 
+NodeName = tuple[str, str]
+"""A namespace and a name."""
+
 
 def qos(topic: Topic) -> Any:
     """Reliable, and bounded so that a stalled onlooker never holds up a run."""
@@ -23,6 +26,17 @@ def message_type(topic: Topic) -> Any:
     return getattr(import_module(f"{package}.msg"), name)
 
 
+def role_topic(role: str) -> str:
+    """A hidden topic, whose publisher is the node that plays this role under another name."""
+    return f"_plays_{role}"
+
+
+def publishers(node: Any, topic_name: str) -> list[NodeName]:
+    """The nodes that publish on a topic, whose name has been resolved."""
+    offers = node.get_publishers_info_by_topic(topic_name)
+    return [(info.node_namespace, info.node_name) for info in offers]
+
+
 class _ByHand(CallbackGroup):  # type: ignore[misc]
     """Keeps a subscription from the executor, so that the node's own loop can read it."""
 
@@ -31,31 +45,50 @@ class _ByHand(CallbackGroup):  # type: ignore[misc]
 
 
 class Outlet:
-    """A publisher, and the nodes that must hear it from its first message."""
+    """A publisher, and the roles that must hear it from its first message."""
 
-    def __init__(self, node: Any, topic: Topic, listeners: Sequence[str]) -> None:
-        self._node, self._listeners = node, listeners
+    def __init__(self, node: Any, topic: Topic, listeners: Sequence[str] = ()) -> None:
+        self._node, self._type, self._listeners = node, topic.type, listeners
         self.publisher = node.create_publisher(
             message_type(topic), topic.name, qos(topic), callback_group=_ByHand()
         )
         self.name: str = self.publisher.topic_name
-        self.send = self.publisher.publish
+        self.send = self.publisher.handle.publish_raw
 
-    def missing(self, also: Sequence[str] = ()) -> str:
+    def copy_to(self, other: "Outlet") -> None:
+        """Send each message there too."""
+        own = self.send
+
+        def send(data: bytes) -> None:
+            own(data)
+            other.send(data)
+
+        self.send = send
+
+    def missing(self, also: Sequence[NodeName] = ()) -> str:
         """What is still to connect; empty once nothing is."""
+        node, namespace = self._node, self._node.get_namespace()
         # Compare profiles as discovery reports them: a default and "infinite" differ otherwise.
-        offers = self._node.get_publishers_info_by_topic(self.name)
-        own = [info.qos_profile for info in offers if info.node_name == self._node.get_name()]
+        own = [
+            info.qos_profile
+            for info in node.get_publishers_info_by_topic(self.name)
+            if (info.node_namespace, info.node_name) == (namespace, node.get_name())
+        ]
         if not own:
             return f"{self.name} to appear"
         able = [
-            info.node_name
-            for info in self._node.get_subscriptions_info_by_topic(self.name)
-            if qos_check_compatible(own[0], info.qos_profile)[0] != QoSCompatibility.ERROR
+            (info.node_namespace, info.node_name)
+            for info in node.get_subscriptions_info_by_topic(self.name)
+            if info.topic_type == self._type
+            and qos_check_compatible(own[0], info.qos_profile)[0] != QoSCompatibility.ERROR
         ]
-        for listener in (*self._listeners, *also):
+        for role in self._listeners:
+            renamed = publishers(node, node.resolve_topic_name(role_topic(role)))
+            if not any(name in able for name in renamed or [(namespace, role)]):
+                return f"{role} to subscribe to {self.name}"
+        for listener in also:
             if listener not in able:
-                return f"{listener} to subscribe to {self.name}"
+                return f"{listener[1]} to subscribe to {self.name}"
         # Discovery lists a subscription a moment before this publisher has matched it.
         if self.publisher.get_subscription_count() < len(able):
             return f"the subscriptions to {self.name} to match"
@@ -63,9 +96,13 @@ class Outlet:
 
 
 class Inlet:
-    """A subscription that the node reads when it is ready to, with no executor in between."""
+    """A subscription that the node reads when it is ready to, with no executor in between.
 
-    def __init__(self, node: Any, topic: Topic) -> None:
+    In lock-step the next message must be stamped `due_s`, and each later one `period_s` on.
+    """
+
+    def __init__(self, node: Any, topic: Topic, due_s: int = 0, period_s: int = 1) -> None:
+        self.due_s, self.period_s = due_s, period_s
         self._node, self._type = node, message_type(topic)
         self._subscription = node.create_subscription(
             self._type, topic.name, print, qos(topic), callback_group=_ByHand(), raw=True
@@ -73,6 +110,7 @@ class Inlet:
         self.name: str = self._subscription.topic_name
         self._handle = self._subscription.handle
         self._wait_set = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
+        self.count_publishers = self._handle.get_publisher_count
 
     def take(self) -> bytes | None:
         taken = self._handle.take_message(self._type, True)
@@ -85,8 +123,8 @@ class Inlet:
         return self.take()
 
     def connected(self) -> bool:
-        return bool(self._subscription.get_publisher_count())
+        return bool(self.count_publishers())
 
-    def speakers(self) -> list[str]:
-        """The nodes that publish here."""
-        return [info.node_name for info in self._node.get_publishers_info_by_topic(self.name)]
+    def speakers(self) -> str:
+        """The nodes that publish here, in words."""
+        return " and ".join(sorted(name for _, name in publishers(self._node, self.name)))

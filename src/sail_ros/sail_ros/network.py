@@ -1,8 +1,15 @@
-"""Who can hear a graph: the DDS profile, and a domain for each run."""
+"""Who can hear a graph: the DDS profile, and a domain and a namespace for each run."""
 
+import hashlib
+import math
 import os
 import random
+import re
 import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Literal
 
 from sail_core.errors import InputError
@@ -13,6 +20,7 @@ Network = Literal["loopback", "lan"]
 MAX_DOMAIN = 232
 _PRIVATE_DOMAINS = range(20, 101)  # above those people pick by hand, below ephemeral ports
 _OTHER_WAYS_OUT = ("ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY", "FASTDDS_BUILTIN_TRANSPORTS")
+_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 def environment(network: Network, domain: int) -> dict[str, str]:
@@ -22,8 +30,17 @@ def environment(network: Network, domain: int) -> dict[str, str]:
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
         # LOCALHOST would still bind every interface, so the profile does the confining.
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT" if network == "loopback" else "SUBNET",
-        "FASTRTPS_DEFAULT_PROFILES_FILE": str(config_dir() / "dds" / f"{network}.xml"),
+        _PROFILE: str(config_dir() / "dds" / f"{network}.xml"),
     }
+
+
+def ambient_domain() -> int | None:
+    """`ROS_DOMAIN_ID`, if it is set."""
+    if not (text := os.environ.get("ROS_DOMAIN_ID", "").strip()):
+        return None
+    if not text.isdecimal() or int(text) > MAX_DOMAIN:
+        raise InputError(f"ROS_DOMAIN_ID: must be from 0 to {MAX_DOMAIN}, not {text!r}")
+    return int(text)
 
 
 def join(network: Network, domain: int) -> None:
@@ -34,34 +51,74 @@ def join(network: Network, domain: int) -> None:
             os.environ.pop(name, None)
 
 
-class DomainClaim:
-    """A DDS domain that no other run on this host may use while this object lives.
+@contextmanager
+def lease(seconds: float) -> Iterator[None]:
+    """The first node, if made within this after `join`, is forgotten after so long a silence."""
+    shipped = os.environ[_PROFILE]
+    profile = Path(shipped).read_text("utf-8")
+    profile = re.sub(r"(?<=<leaseDuration><sec>)\d+", str(math.ceil(seconds)), profile)
+    with ExitStack() as stack:
+        with suppress(OSError):  # with nowhere to write, the shipped profile's long lease serves
+            file = stack.enter_context(tempfile.NamedTemporaryFile(suffix=".xml"))
+            Path(file.name).write_text(profile, "utf-8")
+            os.environ[_PROFILE] = file.name
+        try:
+            yield
+        finally:
+            os.environ[_PROFILE] = shipped
 
-    The claim is a name in the abstract Unix socket namespace: it leaves no file, holds across
+
+class DomainClaim:
+    """A domain and a namespace that no other run on this host may use while this object lives.
+
+    The domain is `wanted`, or the run is refused. With none wanted it is `preferred` if the
+    namespace is free there, and else a domain that nobody uses.
+
+    A claim is a name in the abstract Unix socket namespace: it leaves no file, holds across
     users, and ends with the process.
     """
 
-    def __init__(self, wanted: int | None) -> None:
-        self._socket = socket.socket(socket.AF_UNIX)
-        if wanted is None:
-            shuffled = random.SystemRandom().sample(_PRIVATE_DOMAINS, len(_PRIVATE_DOMAINS))
-            wanted = next((d for d in shuffled if _is_quiet(d) and self._claim(d)), None)
-            problem = "every private DDS domain is in use; wait for a run to end"
-        elif not self._claim(wanted):
-            wanted, problem = None, f"domain: another run on this host is using {wanted}"
-        if wanted is None:
-            self.release()
-            raise InputError(problem)
-        self.domain = wanted
+    domain: int
+    first: bool
+    """Whether this run has the names that a whole domain shares: `/clock` and `/diagnostics`."""
+
+    def __init__(
+        self, wanted: int | None, namespace: str = "/", preferred: int | None = None
+    ) -> None:
+        self._namespace = hashlib.sha256(namespace.encode()).hexdigest()  # a name has 107 bytes
+        self._sockets: list[socket.socket] = []
+        if wanted is not None:
+            if not self._take(wanted):
+                where = "" if namespace == "/" else f", in the namespace {namespace}"
+                raise InputError(f"domain: another run on this host is using {wanted}{where}")
+        elif preferred is None or not self._take(preferred):
+            self._take_free()
 
     def release(self) -> None:
-        self._socket.close()
+        while self._sockets:
+            self._sockets.pop().close()
 
-    def _claim(self, domain: int) -> bool:
-        try:
-            self._socket.bind(f"\0sail-dds-domain-{domain}")
-        except OSError:
+    def _take_free(self) -> None:
+        for domain in random.SystemRandom().sample(_PRIVATE_DOMAINS, len(_PRIVATE_DOMAINS)):
+            if _is_quiet(domain) and self._take(domain) and self.first:
+                return
+            self.release()
+        raise InputError("every private DDS domain is in use; wait for a run to end")
+
+    def _take(self, domain: int) -> bool:
+        if not self._hold(f"{domain}-{self._namespace}"):
             return False
+        self.domain, self.first = domain, self._hold(str(domain))
+        return True
+
+    def _hold(self, name: str) -> bool:
+        holder = socket.socket(socket.AF_UNIX)
+        try:
+            holder.bind(f"\0sail-dds-domain-{name}")
+        except OSError:
+            holder.close()
+            return False
+        self._sockets.append(holder)
         return True
 
 

@@ -6,77 +6,81 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import QoSProfile
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
 from sail_core.errors import InputError, Status, one_line
 from sail_core.signals import Interrupt
-from sail_core.topics import Schedule
+from sail_core.topics import DIAGNOSTICS, Schedule, Topic
 from sail_msgs.msg import Heartbeat
 from sail_ros import network
+from sail_ros.connections import role_topic
 from sail_ros.outcome import Outcome, note_outcome, noted_outcome, own_outcome_file
-from sail_ros.parameters import flatten, read_parameters
+from sail_ros.parameters import Parameters, flatten
 from sail_ros.roster import members
 
 HEARTBEAT, CONTROL, RECORDED = "_heartbeat", "_control", "_recorded"
 """Hidden topics: nodes to the supervisor, the supervisor to nodes, the recorder to the plant."""
+OWN_DIAGNOSTICS = Topic("_diagnostics", DIAGNOSTICS.type)
+"""A copy for the recorder, since anyone in the domain may publish on `/diagnostics`."""
 
 TICK_S = 0.1
+_COMMON_KEYS = ("name", "duration_s", "manager", "manager_period_s", "hardware", "plant", "graph")
+_MIN_LEASE_S = 20.0
 _LAST_RESORT_S = 4  # after a signal, until SIGALRM ends the process whatever it is doing
+
+
+def supervision_qos(depth: int) -> Any:
+    """Kept for those who come late, so that no node waits for the next heartbeat."""
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class GraphNode(ABC):
     """One process of the graph.
 
     The main thread does the node's work as a plain loop. A second thread serves the parameter
-    services and the heartbeat. `clock_s` is wall time less any pause of this whole process, so
+    services and the heartbeat. `clock_s` is steady time less any stop of this whole process, so
     that a node that was suspended does not blame the others for silence.
     """
 
     name: ClassVar[str]
+    """Its role in the graph, and its ROS name unless it is renamed."""
     keys: ClassVar[tuple[str, ...]]
     """The scenario's sections and keys that this node declares, beside the common ones."""
+    settable: ClassVar[tuple[str, ...]] = ()
+    """The parameters that are not read-only."""
 
-    def __init__(self, arguments: Sequence[str], interrupt: Interrupt) -> None:
-        parameters = read_parameters(self.name, arguments)
+    def __init__(self, parameters: Parameters, interrupt: Interrupt) -> None:
         self.scenario, self.options = parameters.scenario, parameters.options
         self.schedule, self.members = Schedule(self.scenario), members(self.scenario, self.options)
-        self.interrupt, self.clock_s, self._ticked = interrupt, 0.0, time.monotonic()
+        self.interrupt, self.clock_s, self.longest_stop_s = interrupt, 0.0, 0.0
         self.busy_since: float | None = None
         self.step, self.waiting_for = 0, ""
 
-        network.join(self.options.network, parameters.domain)
-        quiet = ["--ros-args", "--disable-external-lib-logs"]
-        try:
-            rclpy.init(
-                args=[self.name, *parameters.ros_arguments, *quiet],
-                signal_handler_options=SignalHandlerOptions.NO,
-            )
-        except RuntimeError as error:
-            raise InputError(one_line(error)) from None
-        self.ros = rclpy.create_node(self.name, enable_rosout=False)
-        common = "name", "duration_s", "manager", "manager_period_s", "graph"
-        declared = [p for p in flatten(self.scenario) if p[0].split(".")[0] in common + self.keys]
-        for key, value, about in [*declared, *flatten(self.options)]:
-            descriptor = ParameterDescriptor(description=about, read_only=True)
-            self.ros.declare_parameter(key, value, descriptor, ignore_override=True)
+        self.ros = self._join(parameters)
+        self._declare_parameters()
+        self._drop_clock()
+        self.ros.add_post_set_parameters_callback(lambda _: self._drop_clock())
+        if self.ros.get_name() != self.name:
+            self.ros.create_publisher(Heartbeat, role_topic(self.name), 1)
 
         self.beat = Heartbeat(
             node=self.name, instance=secrets.randbits(32), scenario_digest=self.scenario.digest()
         )
         self._beat_lock, self._beaten_s = threading.Lock(), 0.0
-        self._beats = self.ros.create_publisher(Heartbeat, self.beat_topic(), QoSProfile(depth=5))
-        self.ros.create_timer(TICK_S, self._tick)
+        self._beats = self.ros.create_publisher(Heartbeat, self.beat_topic(), supervision_qos(5))
+        self.ros.create_timer(TICK_S, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.ros)
-        self._leaving = False
+        self._leaving, self._news = False, threading.Event()
         self._thread = threading.Thread(target=self._spin, daemon=True)
 
     def beat_topic(self) -> str:
@@ -88,6 +92,7 @@ class GraphNode(ABC):
 
     def run(self) -> int:
         """Live, leave the graph, and give the process's exit code."""
+        self._ticked = time.monotonic()
         self._thread.start()
         status, reason = self.live()
         if not status.flown_out:
@@ -128,11 +133,52 @@ class GraphNode(ABC):
             self._beats.publish(beat)
             self._beaten_s = self.clock_s
 
+    def sleep(self, seconds: float) -> None:
+        """Wait that long, or until `wake`."""
+        if self._news.wait(seconds):
+            self._news.clear()
+
+    def wake(self) -> None:
+        self._news.set()
+
     def on_tick(self) -> None:  # noqa: B027
         """Called ten times a second in the second thread."""
 
+    def _join(self, parameters: Parameters) -> Any:
+        network.join(self.options.network, parameters.domain)
+        quiet = ["--ros-args", "--disable-external-lib-logs"]
+        try:
+            rclpy.init(
+                args=[self.name, *parameters.ros_arguments, *quiet],
+                signal_handler_options=SignalHandlerOptions.NO,
+            )
+        except RuntimeError as error:
+            raise InputError(one_line(error)) from None
+        given = [Parameter(key, value=value) for key, value in parameters.for_rclpy.items()]
+        # DDS must not give a silent node up before the supervisor has, and has said why.
+        with network.lease(_MIN_LEASE_S + 2 * self.scenario.graph.timeout_s):
+            return rclpy.create_node(self.name, enable_rosout=False, parameter_overrides=given)
+
+    def _declare_parameters(self) -> None:
+        used = _COMMON_KEYS + self.keys
+        declared = [p for p in flatten(self.scenario) if p[0].split(".")[0] in used]
+        for key, value, about in [*declared, *flatten(self.options)]:
+            free = key in self.settable  # `ros2 param set` sends 50 and 50.0 as different types
+            descriptor = ParameterDescriptor(
+                description=about, read_only=not free, dynamic_typing=free
+            )
+            self.ros.declare_parameter(key, value, descriptor, ignore_override=True)
+
+    def _drop_clock(self) -> None:
+        """Undo the subscription that `use_sim_time` makes: messages tell these nodes the time,
+        and each more reader of `/clock` would slow every second of the run."""
+        for subscription in list(self.ros.subscriptions):
+            if subscription.msg_type.__name__ == "Clock":
+                self.ros.destroy_subscription(subscription)
+
     def _tick(self) -> None:
         now = time.monotonic()
+        self.longest_stop_s = max(self.longest_stop_s, now - self._ticked)
         self.clock_s += min(now - self._ticked, 10 * TICK_S)
         self._ticked = now
         self.on_tick()

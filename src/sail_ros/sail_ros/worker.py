@@ -3,18 +3,19 @@
 import time
 import traceback
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-from rclpy.qos import QoSProfile
-
+from sail_core import topics
 from sail_core.errors import InputError, RunError, Status, one_line
 from sail_core.signals import Interrupt
 from sail_core.topics import Topic
 from sail_msgs.msg import Heartbeat
+from sail_ros import wire
 from sail_ros.connections import Inlet, Outlet
-from sail_ros.node import CONTROL, TICK_S, GraphNode
+from sail_ros.node import CONTROL, OWN_DIAGNOSTICS, TICK_S, GraphNode, supervision_qos
 from sail_ros.outcome import Outcome
+from sail_ros.parameters import Parameters
 
 _GRACE_S = 2.0  # after a signal, for the supervisor to end the run in order
 
@@ -30,12 +31,12 @@ class Stopped(Exception):
 class Worker(GraphNode):
     """A node that the supervisor starts and stops. Subclasses give `prepare` and `work`."""
 
-    def __init__(self, arguments: Sequence[str], interrupt: Interrupt) -> None:
-        super().__init__(arguments, interrupt)
+    def __init__(self, parameters: Parameters, interrupt: Interrupt) -> None:
+        super().__init__(parameters, interrupt)
         self.control: Any = None
         self._heard_s = 0.0
         self._conditions: list[Callable[[], str]] = []
-        self.ros.create_subscription(Heartbeat, CONTROL, self._on_control, QoSProfile(depth=5))
+        self.ros.create_subscription(Heartbeat, CONTROL, self._on_control, supervision_qos(5))
 
     @abstractmethod
     def prepare(self) -> None:
@@ -47,6 +48,12 @@ class Worker(GraphNode):
 
     def outlet(self, topic: Topic, *listeners: str) -> Outlet:
         """Publish a topic. The run waits for the recorder, and for listeners that it has."""
+        if topic in (topics.CLOCK, topics.DIAGNOSTICS):
+            # The whole domain shares these, so the recorder learns of them in other ways.
+            outlet = Outlet(self.ros, topic)
+            if topic is topics.DIAGNOSTICS and "recorder" in self.members:
+                outlet.copy_to(self.outlet(OWN_DIAGNOSTICS))
+            return outlet
         expected = [name for name in (*listeners, "recorder") if name in self.members]
         outlet = Outlet(self.ros, topic, expected)
         self.require(outlet.missing)
@@ -54,7 +61,9 @@ class Worker(GraphNode):
 
     def inlet(self, topic: Topic) -> Inlet:
         """Subscribe to a topic. The run waits for its publisher."""
-        inlet = Inlet(self.ros, topic)
+        period_s = self.scenario.manager_period_s
+        slow = topic in (topics.MEASUREMENT, topics.ESTIMATE)
+        inlet = Inlet(self.ros, topic, period_s, period_s) if slow else Inlet(self.ros, topic)
         self.require(lambda: "" if inlet.connected() else f"a publisher of {inlet.name}")
         return inlet
 
@@ -62,10 +71,30 @@ class Worker(GraphNode):
         """Hold the start until `missing` has nothing to report."""
         self._conditions.append(missing)
 
+    def reaches_a_period(self) -> bool:
+        """Whether the run is long enough for a measurement, an estimate and a command."""
+        return self.scenario.duration_s >= self.scenario.manager_period_s
+
     def receive(self, inlet: Inlet, patience_s: float | None = None, sender: str = "") -> bytes:
-        """Block for the next message."""
+        """Block for the next message in lock-step. One out of turn would shift the loop."""
+        data, due_s = self.await_message(inlet, patience_s, sender), inlet.due_s
+        if inlet.count_publishers() > 1:
+            raise RunError(
+                f"{self.name} refused {inlet.name} at {due_s} s: it has a second publisher "
+                f"({inlet.speakers()} publish it)"
+            )
+        if (stamp := wire.stamp_of(data)) != (due_s, 0):
+            raise RunError(
+                f"{self.name} refused a message on {inlet.name} stamped "
+                f"{stamp[0] + stamp[1] / 1e9:.12g} s: the step is {due_s} s"
+            )
+        inlet.due_s += inlet.period_s
+        return data
+
+    def await_message(self, inlet: Inlet, patience_s: float | None, sender: str) -> bytes:
+        """Block for the next message, whatever it is."""
         self.busy_since, began_s = None, self.clock_s
-        while (data := inlet.wait(TICK_S)) is None:
+        while (data := inlet.wait(TICK_S / 2)) is None:
             self.check()
             if patience_s is not None and self.clock_s - began_s > patience_s:
                 raise RunError(
@@ -78,7 +107,7 @@ class Worker(GraphNode):
     def pause(self, seconds: float) -> None:
         self.busy_since = None
         self.check()
-        time.sleep(seconds)
+        self.sleep(seconds)
         self.busy_since = self.clock_s
 
     def check(self) -> None:
@@ -113,6 +142,7 @@ class Worker(GraphNode):
 
     def _attempt(self) -> Outcome:
         try:
+            self.announce()
             self.prepare()
             self.end_in_order_on_signal()
             self._await_start()
@@ -137,3 +167,4 @@ class Worker(GraphNode):
 
     def _on_control(self, control: Any) -> None:
         self.control, self._heard_s = control, self.clock_s
+        self.wake()

@@ -9,6 +9,7 @@ from rclpy.duration import Duration
 
 from sail_analysis.bag_reader import Bag
 from sail_analysis.batch import Message
+from sail_bringup.nodes.view import View
 from sail_core import topics
 from sail_core.errors import Status
 from sail_core.messages import MomentumCommand
@@ -24,16 +25,18 @@ _DISCOVERY_S = 1.0
 class PlayerNode(Driver):
     name = "player"
     keys = ()
+    _view: View | None = None
 
     def prepare(self) -> None:
         self._bag, compare = Bag(Path(self.options.replay)), self.options.compare
         self._outlets = {
             topic: self.outlet(topic, *["estimator"] * (topic is topics.MEASUREMENT))
-            for topic in topics.RECORDED
+            for topic in topics.recorded(self.scenario)
             if not (compare and topic in _LIVE)
         }
         if compare:
             self.listen_to_manager()
+        self._view = View(self) if self.options.view else None
         self._live: dict[int, MomentumCommand] = {}
         self._recorded: dict[int, MomentumCommand] = {}
         self._compared, self._differing, self._first = 0, 0, ""
@@ -47,6 +50,8 @@ class PlayerNode(Driver):
                 return outcome
             if topic in self._outlets:
                 self._outlets[topic].send(data)
+            if self._view:
+                self._view.show(topic, time_s, data)
             if self.options.compare and topic is topics.MOMENTUM_COMMAND:
                 self._recorded[time_s] = wire.decode(MomentumCommand, data)
             elif (
@@ -60,6 +65,11 @@ class PlayerNode(Driver):
         for outlet in self._outlets.values():
             outlet.publisher.wait_for_all_acked(Duration(seconds=0.2))
         return Status.COMPLETED, self._verdict()
+
+    def on_tick(self) -> None:
+        super().on_tick()
+        if self._view:
+            self._view.greet_newcomers()
 
     def _timed(self) -> Iterator[Message]:
         """The bag's messages as they fall due, with a clock of the player's own."""

@@ -5,21 +5,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message
 
 from sail_analysis.batch import Batch, Message, in_bag_order
 from sail_analysis.run_folder import RunWriter, create_run_folder
+from sail_bringup.nodes.view import View
 from sail_core import topics
 from sail_core.errors import RunError, Status
 from sail_core.messages import RunResult
 from sail_core.topics import Schedule, Topic
 from sail_msgs.msg import Heartbeat
 from sail_ros import wire
-from sail_ros.connections import Inlet
-from sail_ros.node import RECORDED
+from sail_ros.connections import Inlet, message_type, publishers
+from sail_ros.node import OWN_DIAGNOSTICS, RECORDED
 from sail_ros.outcome import Outcome, own_outcome_file
 from sail_ros.worker import Worker
 
 _WRITE_EVERY_S = 200  # simulated
+_WRITE_WITHIN_S = 1.0  # of wall time, for those who follow a slow or paused run in its bag
 _POLL_S = 0.02
 _QUIET_S = 0.4  # with no message, after which a run that broke off is taken to have sent all
 
@@ -30,6 +33,7 @@ class RecorderNode(Worker):
     name = "recorder"
     keys = ("recorder", "metrics")
     _writer: RunWriter | None = None
+    _view: View | None = None
 
     def prepare(self) -> None:
         promised = {
@@ -37,11 +41,17 @@ class RecorderNode(Worker):
             for time_s in (0, self.scenario.manager_period_s)
             for topic in Schedule(self.scenario.nominal()).due(time_s)
         }
-        self._inlets = {
-            topic: self.inlet(topic) if topic in promised else Inlet(self.ros, topic)
-            for topic in topics.RECORDED
-            if topic is not topics.RUN_INFO  # the writer begins the bag with the same message
-        }
+        # The writer begins the bag with `run_info`. `/clock` says what each state's stamp says,
+        # and may carry another run's time.
+        wanted = set(topics.recorded(self.scenario)) - {topics.RUN_INFO, topics.CLOCK}
+        self._inlets: dict[Topic, Inlet] = {}
+        for topic in wanted:
+            source = OWN_DIAGNOSTICS if topic is topics.DIAGNOSTICS else topic
+            self._inlets[topic] = (
+                self.inlet(source) if topic in promised else Inlet(self.ros, source)
+            )
+        self._shared_diagnostics = Inlet(self.ros, topics.DIAGNOSTICS)
+        self._view = View(self) if self.options.view else None
         self._written = self.ros.create_publisher(Heartbeat, RECORDED, QoSProfile(depth=1))
         self._pending: dict[int, list[Message]] = defaultdict(list)
         self._whole: list[Message] = []
@@ -57,13 +67,15 @@ class RecorderNode(Worker):
         self._writer = RunWriter(folder, self.scenario, backend, namespace)
 
     def work(self) -> Outcome:
-        heard_s = self.clock_s
+        heard_s = written_s = self.clock_s
         try:
             while True:
                 if self._collect():
                     heard_s = self.clock_s
-                if self._next_s - self.step > _WRITE_EVERY_S:
+                late = self._whole and self.clock_s - written_s > _WRITE_WITHIN_S
+                if late or self._next_s - self.step > _WRITE_EVERY_S:
                     self._write()
+                    written_s = self.clock_s
                 if (result := self._result) is not None:
                     broke_off = not Status(result.status).flown_out
                     if self._next_s > result.time_s or (
@@ -80,6 +92,8 @@ class RecorderNode(Worker):
         super().on_tick()
         if self._writer:  # again and again, in case the plant connected after the first time
             self._written.publish(Heartbeat(step=self.step))
+        if self._view:
+            self._view.greet_newcomers()
 
     def abandon(self, outcome: Outcome) -> None:
         if self._writer:
@@ -96,15 +110,36 @@ class RecorderNode(Worker):
                 if topic is topics.RUN_RESULT:
                     self._result = wire.decode(RunResult, data)
                     continue
-                # A stamp that is not of this moment, from another node or an external manager
-                # in error, must not bend the bag's time.
-                if not self._next_s <= time_s <= self._next_s + topics.QUEUE_DEPTH:
-                    time_s = self._next_s
-                self._pending[time_s].append((topic, time_s, data))
+                self._file(topic, time_s, data)
+                if topic is topics.STATE:
+                    self._file(topics.CLOCK, time_s, wire.encode_clock(time_s))
+        while (data := self._shared_diagnostics.take()) is not None:
+            if self._is_a_neighbours(data):
+                self._file(topics.DIAGNOSTICS, wire.stamp_of(data)[0], data)
         while self._is_whole(self._next_s):
-            self._whole += self._pending.pop(self._next_s)
+            second = self._pending.pop(self._next_s)
+            self._whole += second
+            if self._view:
+                for message in in_bag_order(second):
+                    self._whole += self._view.show(*message)
             self._next_s += 1
         return heard
+
+    def _file(self, topic: Topic, time_s: int, data: bytes) -> None:
+        # A stamp that is not of this moment, from another node or an external manager in error,
+        # must not bend the bag's time.
+        if not self._next_s <= time_s <= self._next_s + topics.QUEUE_DEPTH:
+            time_s = self._next_s
+        self._pending[time_s].append((topic, time_s, data))
+
+    def _is_a_neighbours(self, diagnostics: bytes) -> bool:
+        """Whether a user's node in this namespace sent it. A message does not name its sender,
+        so that is sure only while nobody outside publishes there."""
+        entries = deserialize_message(diagnostics, message_type(topics.DIAGNOSTICS)).status
+        if all(entry.hardware_id == "sail" for entry in entries):
+            return False
+        senders = publishers(self.ros, self._shared_diagnostics.name)
+        return all(namespace == self.ros.get_namespace() for namespace, _ in senders)
 
     def _is_whole(self, time_s: int) -> bool:
         due: dict[Topic, int] = self.schedule.due(time_s)

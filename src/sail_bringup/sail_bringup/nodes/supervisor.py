@@ -2,10 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
-
-from rclpy.qos import QoSProfile
 
 from sail_analysis.run_folder import run_info
 from sail_core import topics
@@ -16,8 +14,9 @@ from sail_core.signals import Interrupt
 from sail_msgs.msg import Heartbeat
 from sail_ros import wire
 from sail_ros.connections import Outlet
-from sail_ros.node import CONTROL, HEARTBEAT, GraphNode
+from sail_ros.node import CONTROL, HEARTBEAT, GraphNode, supervision_qos
 from sail_ros.outcome import Outcome, note_outcome, own_outcome_file
+from sail_ros.parameters import Parameters
 
 _POLL_S = 0.02
 _FIRST_NOTICE_S, _NOTICE_EVERY_S = 5.0, 30.0
@@ -28,12 +27,12 @@ class SupervisorNode(GraphNode):
     name = "supervisor"
     keys = ()
 
-    def __init__(self, arguments: Sequence[str], interrupt: Interrupt) -> None:
-        super().__init__(arguments, interrupt)
+    def __init__(self, parameters: Parameters, interrupt: Interrupt) -> None:
+        super().__init__(parameters, interrupt)
         self._latest: dict[str, tuple[Any, float]] = {}  # heartbeats, and when they came
         self._trouble = ""
         self._driver = self.members[0]
-        self.ros.create_subscription(Heartbeat, HEARTBEAT, self._on_beat, QoSProfile(depth=50))
+        self.ros.create_subscription(Heartbeat, HEARTBEAT, self._on_beat, supervision_qos(50))
 
     def beat_topic(self) -> str:
         return CONTROL
@@ -45,9 +44,10 @@ class SupervisorNode(GraphNode):
         self.end_in_order_on_signal()
         recording = "recorder" in self.members  # in a replay, the player sends these two
         if recording:
-            info, results = (Outlet(self.ros, t, ()) for t in (topics.RUN_INFO, topics.RUN_RESULT))
+            info, results = (Outlet(self.ros, t) for t in (topics.RUN_INFO, topics.RUN_RESULT))
             info.send(run_info(self.scenario))
 
+        self.announce()
         outcome = self._gather()
         if outcome is None:
             self.announce(Heartbeat.RUNNING)
@@ -93,14 +93,14 @@ class SupervisorNode(GraphNode):
             if self.clock_s > notice_s or news:
                 print(f"waiting for {what}", file=sys.stderr, flush=True)
                 notice_s, said = self.clock_s + _NOTICE_EVERY_S, what
-            time.sleep(_POLL_S)
+            self.sleep(_POLL_S)
         return outcome
 
     def _watch(self) -> Outcome:
         with progress(self.scenario.name, self.scenario.duration_s, "s") as show:
             while (outcome := self._ending()) is None:
                 show(self._step())
-                time.sleep(_POLL_S)
+                self.sleep(_POLL_S)
             show(self._step())
         return outcome
 
@@ -110,6 +110,11 @@ class SupervisorNode(GraphNode):
             return Status.FAILED, self._trouble
         if self.interrupt:
             return self.interrupted()
+        if self.longest_stop_s > (limit_s := self.scenario.graph.timeout_s):
+            return Status.FAILED, (
+                f"the run was suspended for {self.longest_stop_s:.0f} s, which is longer than "
+                f"graph.timeout_s ({limit_s:g} s)"
+            )
         for name in self.members:
             beat = self._beat(name)
             if beat and beat.status == Status.INTERRUPTED:
@@ -143,14 +148,14 @@ class SupervisorNode(GraphNode):
                 return self.interrupted()
             if why:
                 return Status.FAILED, why
-            time.sleep(_POLL_S)
+            self.sleep(_POLL_S)
         beat = self._beat("recorder")
         return (Status(beat.status), beat.reason) if outcome[0].flown_out else outcome
 
     def _wait_until(self, done: Callable[[], bool], seconds: float) -> None:
         deadline = time.monotonic() + seconds
         while not done() and time.monotonic() < deadline:
-            time.sleep(_POLL_S)
+            self.sleep(_POLL_S)
 
     def _beat(self, name: str) -> Any:
         return self._latest.get(name, (None,))[0]
@@ -168,6 +173,7 @@ class SupervisorNode(GraphNode):
         elif beat.node not in self.members or (known and known.instance != beat.instance):
             self._trouble = f"a second or unexpected {beat.node} node joined the graph"
         self._latest[beat.node] = beat, self.clock_s
+        self.wake()
 
 
 NODE = SupervisorNode
