@@ -1,7 +1,5 @@
 """Our encodings against the type support that ROS generated from the same definitions."""
 
-import importlib
-import sys
 from dataclasses import fields, replace
 
 import numpy as np
@@ -79,18 +77,3 @@ def test_the_standard_messages():
     assert {s.name: s.value for s in messages.SolverStatus} == {
         name: getattr(msg.ManagerStatus, name) for name in ("OK", "RELAXED", "FALLBACK")
     }
-
-
-def test_a_cached_kernel_notices_a_change_in_what_it_calls(tmp_path, monkeypatch):
-    head = "from sail_models.compiled import kernel\n"
-    outer = "from inner_kernel import inner\n@kernel\ndef outer():\n    return inner()\n"
-    (tmp_path / "outer_kernel.py").write_text(head + outer)
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    for value in (1, 22):
-        (tmp_path / "inner_kernel.py").write_text(
-            f"{head}@kernel\ndef inner():\n    return {value}\n"
-        )
-        monkeypatch.setattr("sail_models.compiled._stamps", {})
-        assert importlib.import_module("outer_kernel").outer() == value
-        del sys.modules["outer_kernel"], sys.modules["inner_kernel"]

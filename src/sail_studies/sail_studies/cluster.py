@@ -2,17 +2,22 @@
 
 import logging
 import os
+import pickle
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
+from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 
 from sail_core.errors import InputError, RunError, one_line
 from sail_core.signals import signals_held
+from sail_core.version import VERSION
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -29,19 +34,74 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     with ExitStack() as stack:
         target = scheduler
         if not scheduler:
-            resource_tracker.ensure_running()  # now, since starting it lets the signal through
+            if os.name == "posix":
+                resource_tracker.ensure_running()  # now, since starting it lets the signal through
             with signals_held(signal.SIGINT):  # Ctrl-C is for this process, which ends the workers
                 target = stack.enter_context(_local_cluster(workers))
         try:
             client = Client(target, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler: cannot reach {scheduler} ({one_line(error)})") from None
-        yield stack.enter_context(client)
+        stack.enter_context(client)
+        if scheduler:
+            for worker, (version, _) in client.run(_if_same_version(), None).items():
+                _check_version(version, f"the worker at {worker}")
+            stack.enter_context(_telling_of_waits(client, scheduler))
+        yield client
+
+
+@contextmanager
+def _telling_of_waits(client: Any, scheduler: str) -> Iterator[None]:
+    """Say so whenever the scheduler is left without workers."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        with suppress(Exception):  # a scheduler that has gone fails the tasks too, with the reason
+            while not ended.is_set():
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    how = f"`dask worker {scheduler} --nthreads 1` starts one"
+                    print(f"Waiting for a worker: {scheduler} has none; {how}", file=sys.stderr)
+                had_workers = has_workers
+                ended.wait(1.0)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def _if_same_version() -> Callable[[bytes | None], tuple[str | None, Any]]:
+    """A function that gives a worker's version of this package, and if that is ours, the result
+    of a pickled call. It is nested so that it travels whole, to workers that have another."""
+    ours = VERSION
+
+    def call(work: bytes | None) -> tuple[str | None, Any]:
+        from importlib import import_module, util
+
+        if not util.find_spec("sail_core"):
+            return None, None
+        told = util.find_spec("sail_core.version")
+        version = import_module("sail_core.version").VERSION if told else "0.1.0"
+        if version != ours or work is None:
+            return version, None
+        function, task = pickle.loads(work)
+        return version, function(task)
+
+    return call
+
+
+def _check_version(version: str | None, who: str) -> None:
+    if version != VERSION:
+        has = f"has version {version} of" if version else "lacks"
+        raise InputError(f"--scheduler: {who} {has} this package; install {VERSION} there")
 
 
 def _local_cluster(workers: int | None) -> Any:
     return LocalCluster(
-        n_workers=workers or len(os.sched_getaffinity(0)),
+        n_workers=workers or CPU_COUNT,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
@@ -61,20 +121,23 @@ def each_result(
     """
     waiting, numbers, done = iter(tasks), {}, as_completed(loop=client.loop)
 
+    call = _if_same_version()  # with each task, since workers may join at any time
+
     def submit(count: int) -> None:
         for number, task in islice(waiting, count):
-            future = client.submit(function, task, pure=False)
+            future = client.submit(call, pickle.dumps((function, task)), pure=False)
             numbers[future.key] = number
             done.add(future)
 
     submit(_IN_FLIGHT)
     for future in done:
         try:
-            result = future.result()
+            version, result = future.result()
         except KilledWorker:
-            result = None
+            version, result = VERSION, None
         except Exception as error:
             raise RunError(f"the cluster failed: {one_line(error)}") from error
+        _check_version(version, "a worker that has joined")
         yield numbers.pop(future.key), result
         future.release()
         submit(1)

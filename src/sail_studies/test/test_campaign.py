@@ -94,6 +94,29 @@ def test_draws_follow_their_distributions():
         ("disperse:\n  truth.srp.scale: {unifrom: [0, 1]}", 3, "did you mean uniform?"),
         ("disperse:\n  truth.srp.scale: {uniform: [0,9, 1,1]}", 3, "decimal comma"),
         ("disperse:\n  sail.tangent: {uniform: [0, 1]}", 3, "needs `list`"),
+        ("grid:\n  mpc.horizon: [5, 5.0]", 3, "lists one value twice"),
+        ("managers: baseline\ngrid:\n  mpc.horizon: [5, 9]", 4, "only the manager mpc reads it"),
+        ("grid:\n  baseline: [{kp_m_nms: 1}, {kp_m_nms: 2}]", 3, "can change none"),
+        ("grid:\n  name: [a, b]", 3, "it is a label"),
+        ("grid:\n  maneuver.rate_deg_s: [[1, 1, 1], [2, 1, 1]]", 3, "no slew turns about that"),
+        ("set: {duration_s: 900}\ngrid:\n  maneuver.goal_deg.1: [5, 9]", 4, "after the run"),
+        ("disperse:\n  truth.gyro.bias_deg_h: {uniform: [0, 1]}", 3, "feedback is truth"),
+        ("disperse:\n  amt.backlash_m: {uniform: [1, 2], relative: true}", 3, "a factor on 0"),
+        ("set:\n  seed: 7", 3, "set.seed: is overridden by `seeds`"),
+        ("set: {manager: baseline}\nmanagers: [mpc]", 2, "is overridden by `managers`"),
+        ("set: {mpc: {horizon: 5}}\ngrid: {mpc.horizon: [5, 9]}", 2, "by mpc.horizon in `grid`"),
+        ("set: {srp.scale: 2}\ndisperse: {srp.scale: {list: [1, 3]}}", 2, "in `disperse`"),
+        ("set:\n  sail.billow_m[1]: 0\n  sail.billow_m: [1, 1, 1, 1]", 3, "in `set`"),
+        (
+            "grid: {sail.billow_m.0: [0, 1]}\ndisperse: {sail.billow_m: {uniform: [0, 1]}}",
+            2,
+            "is overridden in every run by sail.billow_m in `disperse`",
+        ),
+        (
+            "set: {mpc.amt_weight: [1, 1]}\ngrid: {mpc.amt_weight.0: [2], mpc.amt_weight.1: [3]}",
+            2,
+            "is overridden",
+        ),
         ("disperse:\n  vehicle.bus_mass_kg: {normal: [1, 50]}\nseeds: 20", 2, "no valid scenario"),
     ],
 )
@@ -126,7 +149,9 @@ def test_it_resumes_after_a_kill_stays_on_loopback_and_reruns_a_case(
     assert (out / "case_27/bag/metadata.yaml").is_file()
 
 
-def test_a_real_scheduler_survives_the_death_of_a_worker(start, sail, small, tmp_path, in_a_loop):
+def test_a_real_scheduler_with_no_worker_a_wrong_one_and_one_that_dies(
+    start, sail, small, tmp_path, in_a_loop
+):
     dask, local = (
         (sys.executable, "-m", "dask"),
         ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"),
@@ -136,11 +161,19 @@ def test_a_real_scheduler_survives_the_death_of_a_worker(start, sail, small, tmp
         lambda: (tmp_path / "at.json").exists() and (tmp_path / "at.json").read_text()
     )
     address = json.loads(text)["address"]
-    workers = [
-        start(*dask, "worker", address, *local, "--no-nanny", "--nthreads", "1") for _ in "12"
-    ]
+    worker = *dask, "worker", address, *local, "--no-nanny", "--nthreads", "1"
+    words = "campaign", small, "--out", "out", "--scheduler", address
+    campaign = sail(*words)
+    campaign.until(lambda: f"Waiting for a worker: {address} has none" in campaign.err)
+    other = start(*worker, "--preload", "import sail_core.version as v; v.VERSION = '0.1.9'")
+    assert "a worker that has joined has version 0.1.9" in campaign.ends(2).err
+    assert re.search(r"the worker at tcp:\S+ has version 0.1.9", sail(*words).ends(2).err)
+    assert not journal(tmp_path / "out")
+    other.kill()
+
+    workers = [start(*worker) for _ in "12"]
     scheduler.until(lambda: all("Registered to" in worker.err for worker in workers))
-    campaign = sail("campaign", small, "--out", "out", "--scheduler", address)
+    campaign = sail(*words)
     campaign.until(lambda: len(journal(tmp_path / "out")) >= 4)
     workers[0].kill()
     assert len(journal(tmp_path / "out")) < 48
@@ -180,7 +213,8 @@ def test_the_page_finds_what_drives_the_losses(tmp_path, open_page):
 
     page = open_page(campaign_page(plan, rows).write(tmp_path / "page.html"))
     assert "set aside" in page.inner_text(".verdict.note")
-    assert "<script>alert(1)</script>" in page.inner_text("table")
+    assert "Hold, b3 (″)" in page.inner_text("body")
+    assert "<script>alert(1)</script>" in page.inner_text("table:has-text('Loss rate')")
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [
         True,
         True,
@@ -227,5 +261,5 @@ def test_a_campaign_of_format_1_still_opens():
     plan, rows = read_plan(folder), read_rows(folder)
     assert [rows[number] for number in range(plan.size)] == table(folder)
     for number, row in rows.items():
-        scenario, digest = stored_case(folder, number)
-        assert (scenario.plant().srp.scale, digest) == (row["truth.srp.scale"], row["state_digest"])
+        scenario, stored = stored_case(folder, number)
+        assert (scenario.plant().srp.scale, stored) == (row["truth.srp.scale"], row)

@@ -15,7 +15,13 @@ from sail_bringup.cli.options import (
     need_ros,
     note_signals,
 )
-from sail_core.errors import EXIT_FAILED
+from sail_core.errors import EXIT_FAILED, InputError
+
+_ENVELOPE_SETS = {
+    "manager": "--manager",
+    "maneuver.goal_deg.0": "--yaw",
+    "maneuver.goal_deg.1": "--pitch",
+}
 
 Out = Annotated[
     Path, typer.Option(metavar="DIR", help="A new folder, or one of the same study to resume.")
@@ -41,12 +47,13 @@ def campaign(
     """Fly seeds, grids and dispersions on Dask, into a Parquet table and a page."""
     from sail_analysis.usage import text_table
     from sail_studies.campaign.load import load_campaign
+    from sail_studies.campaign.notes import campaign_notes
     from sail_studies.campaign.page import campaign_page, outcome_rows
     from sail_studies.campaign.runner import run_campaign
 
-    plan = load_campaign(file)
+    plan = load_campaign(file, out)
     rows = run_campaign(plan, out, workers, scheduler)
-    print("\n".join(text_table(outcome_rows(plan, rows))))
+    print(*text_table(outcome_rows(plan, rows)), *campaign_notes(plan, rows), sep="\n")
     page = campaign_page(plan, rows).write(out / "report.html")
     print(f"The table is {out / 'results.parquet'}, and the page is {page}")
     return EXIT_FAILED if any(row["status"] == "failed" for row in rows) else 0
@@ -66,9 +73,11 @@ def rerun(
     """Fly one case of a campaign again, with a bag."""
     from sail_analysis.run_folder import read_summary
     from sail_core.manager import check_manager
+    from sail_core.version import VERSION
+    from sail_studies.campaign.plan import FIRST_VERSION
     from sail_studies.campaign.store import stored_case
 
-    scenario, digest = stored_case(folder, case)
+    scenario, row = stored_case(folder, case)
     check_manager(scenario.manager)
     out = out or folder / f"case_{case}"
     if engine == Engine.DIRECT:
@@ -84,9 +93,11 @@ def rerun(
         interrupt = note_signals(context)
         code = run_graph(Flight(scenario, GraphOptions(), out, "", ()), interrupt)
     summary = read_summary(out)
+    digest, version = row.get("state_digest"), row.get("version", FIRST_VERSION)
     if digest and summary and summary["status"] in ("completed", "attitude_lost"):
         same = summary["state_digest"] == digest
-        print(f"Its state digest {'matches' if same else 'differs from'} the campaign's.")
+        by = f", which version {version} flew" * (version != VERSION)
+        print(f"Its state digest {'matches' if same else 'differs from'} the campaign's{by}.")
     return code
 
 
@@ -118,13 +129,20 @@ def envelope(
     """Map the goals and slew rates that each manager survives, with the peak wheel momentum."""
     from sail_analysis.usage import text_table
     from sail_bringup.request import requested_scenario
+    from sail_core.scenario.load import parse_settings
+    from sail_core.scenario.yaml_nodes import key_path
+    from sail_studies.campaign.notes import campaign_notes
     from sail_studies.campaign.runner import run_campaign
+    from sail_studies.campaign.store import stored_plan
     from sail_studies.envelope import Envelope
 
+    for key, _, _ in parse_settings(settings or ()):
+        if (flag := _ENVELOPE_SETS.get(".".join(key_path(key)))) and not stored_plan(out):
+            raise InputError(f"--set: {key}: is overridden by {flag}, where it belongs")
     base = requested_scenario(scenario, settings or (), hardware=hardware, plant=plant)
     study = Envelope(base, manager or ["baseline", "mpc", "preview"], yaw, pitch, rate, seeds)
     rows = run_campaign(study.plan, out, workers, scheduler)
-    print("\n".join(text_table(study.table(rows))))
+    print(*text_table(study.table(rows)), *campaign_notes(study.plan, rows), sep="\n")
     print(f"The map is {study.page(rows).write(out / 'report.html')}")
     return EXIT_FAILED if any(row["status"] == "failed" for row in rows) else 0
 

@@ -1,12 +1,116 @@
 """What a scenario allows but is unlikely to mean, as sentences."""
 
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from sail_core.scenario.layers import SINGLE_SLEW_KEYS, leaves
+from sail_core.scenario.maneuver import Maneuver
 from sail_core.scenario.schema import Scenario
+from sail_core.scenario.unused import unused_keys
+
+_ROUNDING = 1e-4  # by which a flat body's inertias may miss their bound
+_LISTED = 4
 
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
-    """Those that can be told before the run. Each begins with the key that it is about."""
-    return [
-        f"faults[{index}]: begins at {fault.start_s} s, when the run is over, so it never acts."
-        for index, fault in enumerate(scenario.faults)
-        if fault.start_s >= scenario.duration_s
+    """Those that can be told before the run. Each begins with the keys that it is about."""
+    parts = _bodies, _long_turns, _late_slews, _unused
+    return [sentence for part in parts for sentence in part(scenario)]
+
+
+def _bodies(scenario: Scenario) -> Iterator[str]:
+    nominal = dict(_impossible(scenario))
+    yield from (f"vehicle.{key}: {problem}" for key, problem in nominal.items())
+    for key, problem in _impossible(scenario.plant()):
+        if nominal.get(key) != problem:
+            yield f"truth.vehicle.{key}: {problem}"
+
+
+def _impossible(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    vehicle = scenario.vehicle
+    # All of the sail's mass at the tips of its booms.
+    most = vehicle.sail_mass_kg * scenario.sail.boom_length_m**2
+    for key, bound in (("bus_inertia_kg_m2", None), ("sail_inertia_kg_m2", most)):
+        low, middle, high = sorted(vehicle.inertia_scale * i for i in getattr(vehicle, key))
+        if high > (low + middle) * (1 + _ROUNDING):
+            cause = f"the sum of the other two, {low + middle:g}"
+        elif bound and high > bound * (1 + _ROUNDING):
+            cause = f"{bound:g}, which is the sail's whole mass at the tips of its booms"
+        else:
+            continue
+        yield key, f"no body has these inertias, since {high:g} is more than {cause}."
+
+
+def _long_turns(scenario: Scenario) -> Iterator[str]:
+    maneuver = scenario.maneuver
+    long = [
+        (number, name, leg.goal_deg[axis] - leg.origin_deg[axis])
+        for number, leg in enumerate(maneuver.legs())
+        for axis, name in ((0, "yaws"), (2, "rolls"))
+        if abs(leg.goal_deg[axis] - leg.origin_deg[axis]) > 180
     ]
+    if long and maneuver.turn is None:
+        _, name, way = long[0]
+        keys = [f"maneuver.waypoints[{n}]" for n, _, _ in long if maneuver.waypoints]
+        short = (way + 180) % 360 - 180
+        yield (
+            f"{_listed(keys or ['maneuver.goal_deg'])}: a slew "
+            f"{name} by {way:g}°, which is over 180°, where {short:g}° would do. "
+            "Set maneuver.turn to shortest or as_written."
+        )
+
+
+def _late_slews(scenario: Scenario) -> Iterator[str]:
+    """A shipped scenario that is cut short is no mistake, and nor is a late return."""
+    maneuver, end_s = scenario.maneuver, scenario.duration_s
+    keys = [
+        f"maneuver.waypoints[{number}]"
+        for number, waypoint in enumerate(maneuver.waypoints)
+        if waypoint.start_s >= end_s
+    ]
+    moved = maneuver.start_s != Maneuver.model_fields["start_s"].default
+    if not maneuver.waypoints and moved and maneuver.start_s >= end_s:
+        keys = ["maneuver.start_s"]
+    if keys:
+        yield f"{_listed(keys)}: never flown, since the run ends first, at {end_s} s."
+
+
+def _unused(scenario: Scenario) -> Iterator[str]:
+    changed = _changed_keys(scenario)
+    for keys, reason, expected in unused_keys(scenario):
+        under = tuple(f"{key}." for key in keys)
+        found = [] if expected else [key for key in changed if f"{key}.".startswith(under)]
+        if found:
+            changed = [key for key in changed if key not in set(found)]
+            shown = [f"faults[{key[7:]}]" if key.startswith("faults.") else key for key in found]
+            yield f"{_listed(shown)}: no effect, since {reason}."
+
+
+def _changed_keys(scenario: Scenario) -> list[str]:
+    """The keys that differ from their defaults under the scenario's preset."""
+    usual = _usual(scenario.hardware)
+    keys = _flat(scenario.model_copy(update={"manager_options": {}, "faults": ()}))
+    changed = [key for key, value in keys.items() if usual.get(key) != value]
+    # A scenario that was stored with every key gives all three, so there only a change tells.
+    written = scenario.maneuver.model_fields_set.intersection(SINGLE_SLEW_KEYS)
+    if scenario.maneuver.waypoints and len(written) < len(SINGLE_SLEW_KEYS):
+        changed += [f"maneuver.{key}" for key in sorted(written)]
+    changed += ["manager_options"] * bool(scenario.manager_options)
+    changed += [f"faults.{index}" for index in range(len(scenario.faults))]
+    return list(dict.fromkeys(changed))
+
+
+@cache
+def _usual(hardware: str) -> dict[str, Any]:
+    return _flat(Scenario.model_validate({"hardware": hardware}))
+
+
+def _flat(scenario: Scenario) -> dict[str, Any]:
+    return {".".join(path): value for path, value in leaves(scenario.model_dump(mode="json"))}
+
+
+def _listed(keys: Sequence[str]) -> str:
+    keys = list(dict.fromkeys(keys))
+    more = f" and {len(keys) - _LISTED} more" if len(keys) > _LISTED else ""
+    return ", ".join(keys[:_LISTED]) + more

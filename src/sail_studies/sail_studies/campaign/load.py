@@ -1,5 +1,6 @@
 """Read a campaign file, and refuse a bad one before anything runs."""
 
+import sys
 from collections.abc import Iterator
 from math import prod
 from pathlib import Path
@@ -10,14 +11,19 @@ from pydantic import Field, JsonValue, field_validator
 
 from sail_core.errors import InputError
 from sail_core.manager import check_manager
-from sail_core.resources import config_dir
 from sail_core.scenario.fields import Section, Whole
-from sail_core.scenario.load import load_scenario, resolve, set_key, value_at, with_base
+from sail_core.scenario.kinds import wrong_kind
+from sail_core.scenario.layers import dotted_path, leaves, set_by_presets, set_keys
+from sail_core.scenario.load import load_scenario, resolve, shipped, value_at, with_base
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import refuse, validate
-from sail_core.scenario.yaml_text import Document, KeyPath, read_yaml
+from sail_core.scenario.yaml_text import Document, KeyPath, read_yaml, unicode
+from sail_core.version import VERSION
+from sail_studies.campaign.objections import objections
 from sail_studies.campaign.plan import FORMAT_VERSION, MAX_CASES, Dispersion, Plan
+from sail_studies.campaign.store import same_campaign, stored_plan
 
+_MAX_STORED_BYTES = 50_000_000
 _CHECKED_CASES = 2000
 
 
@@ -54,10 +60,28 @@ class _File(Section):
         return list(range(int(value)))
 
 
-def load_campaign(source: str) -> Plan:
-    shipped = {path.stem: path for path in (config_dir() / "campaigns").glob("*.yaml")}
-    path = shipped.get(source.lower(), Path(source))
+def load_campaign(source: str, out: Path | None = None) -> Plan:
+    """The plan to fly. If `out` holds this campaign already, that is the one stored there."""
+    ours = shipped("campaigns").get(source.lower())
+    path = ours or Path(source)
+    if source.lower() in shipped("scenarios") and not path.exists():
+        raise wrong_kind(source, "scenario", "campaign")
     document = read_yaml(path, "campaign")
+    plan, stored = _plan(document, path), stored_plan(out) if out else None
+    objection = next(objections(plan, document), None)
+    if stored and same_campaign(stored, plan):
+        if objection:
+            print(f"warning: {objection}; it resumes as it was begun", file=sys.stderr)
+        return stored
+    if stored and ours and stored.name == plan.name and stored.version != VERSION:
+        print(f"warning: {plan.name} resumes as {stored.version} shipped it", file=sys.stderr)
+        return stored
+    if objection:
+        raise objection
+    return plan
+
+
+def _plan(document: Document, path: Path) -> Plan:
     if not isinstance(document.data, dict):
         raise refuse(document, (), "must hold `key: value` lines, such as `scenarios: [slew_15]`")
     # A group whose keys are all commented out reads as empty.
@@ -78,7 +102,13 @@ def load_campaign(source: str) -> Plan:
             if section == "disperse" and key in file.grid:
                 raise refuse(document, (section, key), "is in `grid` too")
 
-    scenarios = [_scenario(file, index, document, path.parent) for index in range(sizes[0])]
+    scenarios, stored_bytes = [], 0
+    for index in range(sizes[0]):
+        scenarios.append(_scenario(file, index, document, path.parent))
+        stored_bytes += len(scenarios[-1].model_dump_json())
+        if stored_bytes > _MAX_STORED_BYTES:
+            cause = f"come to more than the limit of {_MAX_STORED_BYTES} bytes, once resolved"
+            raise refuse(document, ("scenarios",), cause)
     managers = tuple(
         _try(document, ("managers",), scenarios[0], "manager", m).manager for m in file.managers
     )
@@ -96,12 +126,15 @@ def load_campaign(source: str) -> Plan:
         raise InputError(f"{document.places.get(('managers',), path)}: {error}") from None
 
     plan = Plan(
-        name=path.stem.encode(errors="replace").decode(),
+        name=unicode(path.stem),
         scenarios=tuple(scenarios),
         managers=managers,
         seeds=file.seeds,
         grid=file.grid,
         disperse=file.disperse,
+        kept=tuple(_preset_keys(entry) | _preset_keys(file.settings) for entry in file.scenarios)
+        if "hardware" in (*file.grid, *file.disperse)
+        else (),
     )
     _check_cases(plan, document)
     return plan
@@ -119,9 +152,16 @@ def _scenario(file: _File, index: int, campaign: Document, folder: Path) -> Scen
     }
     keys = {"extends": entry} if isinstance(entry, str) else entry
     document = with_base(Document(keys, {(): place, **places}), folder)
-    for key, value in file.settings.items():
-        set_key(document, key, value, campaign.places["set", key])
+    again = [(key, value, place) for key, value in _preset_keys(entry).items()]
+    settings = [(key, value, campaign.places["set", key]) for key, value in file.settings.items()]
+    set_keys(document, again * ("hardware" in file.settings) + settings)
     return resolve(document)
+
+
+def _preset_keys(keys: Any) -> dict[str, Any]:
+    """Those that a preset would reset. In one file they win over it, wherever they stand."""
+    found = {dotted_path(at): value for at, value in leaves(keys)} if isinstance(keys, dict) else {}
+    return {".".join(path): value for path, value in found.items() if set_by_presets(path)}
 
 
 def _try(document: Document, at: KeyPath, scenario: Scenario, key: str, value: Any) -> Scenario:
@@ -137,7 +177,7 @@ def _check_cases(plan: Plan, document: Document) -> None:
     for key, values in plan.grid.items():
         for value in values[:_CHECKED_CASES]:
             try:
-                load_scenario(plan.scenarios[0], first | {key: value})
+                plan.centre(0, first | {key: value})
             except InputError as error:
                 culprit = next((k for k in plan.grid if str(error).startswith(k)), key)
                 raise InputError(f"{document.places['grid', culprit]}: {error}") from None

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from sail_analysis.figures import WIDTH_IN
 from sail_analysis.pages.page import Page, Section
 from sail_analysis.panels import COLOURS
+from sail_studies.campaign.notes import campaign_notes, warning_rows
 from sail_studies.campaign.plan import Plan
 from sail_studies.campaign.rows import Row
 from sail_studies.campaign.statistics import Driver, drivers, loss_interval
@@ -26,7 +27,8 @@ _LISTED, _PLOTTED_GROUPS = 100, 12
 
 def outcome_rows(plan: Plan, rows: Sequence[Row]) -> list[list[str]]:
     """A row for each scenario, grid point and manager."""
-    table = [["", "Runs", "Failed", "Set aside", "Lost", "Loss rate (95% interval)", *_MEASURES]]
+    counted = "Runs", "Failed", "Set aside", "Lost", "Warnings"
+    table = [["", *counted, "Loss rate (95% interval)", *_MEASURES]]
     for label, group in _groups(plan, rows, by_grid=True).items():
         judged, kept = _judged(group), _with_status(group, "completed")
         lost, failed = (
@@ -37,7 +39,8 @@ def outcome_rows(plan: Plan, rows: Sequence[Row]) -> list[list[str]]:
         if judged:
             low, high = loss_interval(lost, len(judged))
             rate = f"{lost / len(judged):.1%} ({low:.1%} to {high:.1%})"
-        counts = len(group), failed, len(group) - failed - len(judged), lost
+        warnings = sum(row.get("warnings", 0) for row in group)
+        counts = len(group), failed, len(group) - failed - len(judged), lost, warnings
         spreads = [_spread(kept, *measure) for measure in _MEASURES.values()]
         table.append([label, *map(str, counts), rate, *spreads])
     return table
@@ -55,6 +58,7 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
         )
     if failed:
         verdicts.append(("bad", f"{len(failed)} more failed, and count in no rate."))
+    verdicts += [("note", note) for note in campaign_notes(plan, rows)]
 
     groups = _groups(plan, rows, by_grid=False)
     method = (
@@ -63,9 +67,14 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
     )
     sections = [
         Section("Outcomes", [method], [outcome_rows(plan, rows)]),
+        _pointing_section(plan, rows),
         Section("Distributions", ["Over the completed runs."], figures=[_distributions(groups)]),
         *_driver_sections(plan, groups),
     ]
+    if warned := warning_rows(rows)[:_LISTED]:
+        sections.insert(
+            0, Section("Warnings", tables=[[["Warning", "First case", "Runs"], *warned]])
+        )
     if unfinished := [row for row in rows if row["status"] != "completed"]:
         keys = "case", "scenario", "manager", "seed", "reason"
         listed = [[str(row[key]) for key in keys] for row in unfinished[:_LISTED]]
@@ -78,6 +87,23 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
             )
         )
     return Page(f"Campaign {plan.name}: {len(rows)} runs", verdicts, sections)
+
+
+def _pointing_section(plan: Plan, rows: Sequence[Row]) -> Section:
+    columns = {
+        f"{window.capitalize()}, b{axis} (″)": f"{window}_pointing_3sigma_arcsec_b{axis}"
+        for window in ("slew", "hold")
+        for axis in (1, 2, 3)
+    }
+    table = [["", *columns]]
+    for label, group in _groups(plan, rows, by_grid=True).items():
+        kept = _with_status(group, "completed")
+        table.append([label, *(_spread(kept, column, 1.0, ".1f") for column in columns.values())])
+    method = (
+        "The 3σ error in each window, as the median (least to greatest) of the completed runs. "
+        "Solar Cruiser requires 60″, 60″ and 408″ (6.8′) about b1, b2 and b3."
+    )
+    return Section("Pointing", [method], [table])
 
 
 def _with_status(rows: Sequence[Row], status: str) -> list[Row]:
@@ -100,10 +126,11 @@ def _groups(plan: Plan, rows: Sequence[Row], by_grid: bool) -> dict[str, list[Ro
 
 
 def _spread(rows: Sequence[Row], column: str, scale: float, style: str) -> str:
-    if not rows:
+    values = [scale * row[column] for row in rows if row.get(column) is not None]
+    if not values:
         return "-"
-    middle, low, high = np.percentile([scale * row[column] for row in rows], [50, 0, 100])
-    return f"{middle:{style}}" + f" ({low:{style}} to {high:{style}})" * (len(rows) > 1)
+    middle, low, high = np.percentile(values, [50, 0, 100])
+    return f"{middle:{style}}" + f" ({low:{style}} to {high:{style}})" * (len(values) > 1)
 
 
 def _distributions(groups: dict[str, list[Row]]) -> Figure:

@@ -14,6 +14,8 @@ from sail_core.scenario.load import load_scenario, value_at
 from sail_core.scenario.schema import Scenario
 
 FORMAT_VERSION = 1
+FIRST_VERSION = "0.1.0"
+"""The release that wrote no version into its files."""
 MAX_CASES = 100_000
 
 
@@ -28,6 +30,8 @@ class Dispersion(Section):
     """Whole values, equally likely."""
     relative: bool = False
     """If true, what is drawn is a factor on the scenario's value."""
+    together: bool = False
+    """If true, one draw serves every element of a vector."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -37,8 +41,9 @@ class Dispersion(Section):
             raise KeyProblem("is [mean, sigma], and sigma cannot be negative", "normal")
         if self.uniform and self.uniform[0] > self.uniform[1]:
             raise KeyProblem("is [least, greatest], in that order", "uniform")
-        if self.choices and self.relative:
-            raise KeyProblem("goes with normal or uniform, not with list", "relative")
+        for key in ("relative", "together"):
+            if self.choices and getattr(self, key):
+                raise KeyProblem("goes with normal or uniform, not with list", key)
         return self
 
     def draw(self, key: str, seed: int, nominal: Any) -> Any:
@@ -48,7 +53,7 @@ class Dispersion(Section):
             return self.choices[rng.integers(len(self.choices))]
         first, second = self.normal or self.uniform or (0.0, 0.0)
         sample = rng.normal if self.normal else rng.uniform
-        return self.fit(sample(first, second, np.shape(nominal)), nominal)
+        return self.fit(sample(first, second, () if self.together else np.shape(nominal)), nominal)
 
     def fit(self, drawn: Any, nominal: Any) -> Any:
         value = np.broadcast_to(drawn, np.shape(nominal)) * (nominal if self.relative else 1.0)
@@ -63,16 +68,19 @@ class Case:
     seed: int
     grid: dict[str, Any]
     drawn: dict[str, Any]
+    kept: dict[str, Any]
 
     def scenario(self) -> Scenario:
         chosen = {"manager": self.manager, "seed": self.seed}
-        return load_scenario(self.base, self.grid | self.drawn | chosen)
+        return load_scenario(self.base, self.kept | self.grid | self.drawn | chosen)
 
 
 class Plan(Section):
     """Cases are numbered by scenario, then grid point, then seed, then manager."""
 
     format_version: int = FORMAT_VERSION
+    version: str = FIRST_VERSION
+    """The release that began the campaign."""
     name: str
     scenarios: tuple[Scenario, ...]
     managers: tuple[str, ...]
@@ -80,6 +88,8 @@ class Plan(Section):
     seeds: tuple[int, ...]
     grid: dict[str, tuple[JsonValue, ...]] = Field(default_factory=dict)
     disperse: dict[str, Dispersion] = Field(default_factory=dict)
+    kept: tuple[dict[str, JsonValue], ...] = ()
+    """If `hardware` is varied: for each scenario, the campaign's own keys that win over it."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -94,13 +104,26 @@ class Plan(Section):
         scenario, *point, seed, manager = map(int, np.unravel_index(number, self.shape))
         base = self.scenarios[scenario]
         grid = {key: values[i] for (key, values), i in zip(self.grid.items(), point, strict=True)}
-        centre = load_scenario(base, grid) if grid and self.disperse else base
+        drawn = {
+            key: dispersion.draw(key, self.seeds[seed], None)
+            for key, dispersion in self.disperse.items()
+            if key == "hardware"  # first, since it gives the values that factors work on
+        }
+        centre = self.centre(scenario, grid | drawn) if self.disperse else base
         drawn = {
             key: dispersion.draw(key, self.seeds[seed], value_at(centre, key))
             for key, dispersion in self.disperse.items()
         }
         name = self.managers[manager] if self.managers else base.manager
-        return Case(number, base, name, self.seeds[seed], grid, drawn)
+        return Case(number, base, name, self.seeds[seed], grid, drawn, self._kept(scenario))
+
+    def centre(self, scenario: int, keys: dict[str, Any]) -> Scenario:
+        """One of the scenarios, with some of the varied keys."""
+        base = self.scenarios[scenario]
+        return load_scenario(base, self._kept(scenario) | keys) if keys else base
+
+    def _kept(self, scenario: int) -> dict[str, Any]:
+        return self.kept[scenario] if self.kept else {}
 
     def cases(self) -> Iterator[Case]:
         return map(self.case, range(self.size))

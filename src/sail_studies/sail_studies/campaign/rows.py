@@ -7,6 +7,7 @@ from typing import Any
 from sail_analysis.metrics import Metrics, Summary
 from sail_core.errors import Status, one_line
 from sail_core.messages import RunResult
+from sail_core.version import VERSION
 from sail_engine.direct import summarise
 from sail_studies.balance import needed_authority
 from sail_studies.campaign.plan import Case
@@ -55,9 +56,12 @@ def _row(case: Case, summary: Summary) -> Row:
         "state_digest",
     ):
         row[key] = summary[key]
+    row["warnings"], row["warning_text"] = len(summary["warnings"]), "\n".join(summary["warnings"])
+    row["version"] = VERSION
     for name, window in summary["windows"].items():
         prefix = "" if name == "all" else f"{name}_"
         travel, errors = window["amt_travel_m"], window["disturbance_rms_error_nm"] or [None] * 3
+        spreads = window["pointing_3sigma_arcsec"] or [None] * 3
         measures = {
             "amt_travel_m": sum(travel),
             **{f"amt_travel_b{axis}_m": value for axis, value in enumerate(travel, 1)},
@@ -66,6 +70,7 @@ def _row(case: Case, summary: Summary) -> Row:
                 for k in ("rcd_cycles", "rcd_on_s", "peak_wheel_nms", "peak_pointing_error_deg")
             },
             **{f"torque_error_b{axis}_nm": value for axis, value in enumerate(errors, 1)},
+            **{f"pointing_3sigma_arcsec_b{axis}": value for axis, value in enumerate(spreads, 1)},
         }
         row.update({prefix + key: value for key, value in measures.items()})
     return row

@@ -1,9 +1,8 @@
 """A campaign's folder: `campaign.json`, a journal of results, and `results.parquet`."""
 
-import fcntl
 import json
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from types import TracebackType
 from typing import Self
 
 import pyarrow
@@ -11,8 +10,12 @@ import pyarrow.parquet
 
 from sail_analysis.run_folder import claim_folder
 from sail_core.errors import InputError
+from sail_core.files import FolderLock, whole_file
+from sail_core.scenario.layers import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import Scenario
-from sail_studies.campaign.plan import FORMAT_VERSION, Plan
+from sail_core.scenario.yaml_nodes import plain_scalar
+from sail_core.version import VERSION
+from sail_studies.campaign.plan import FIRST_VERSION, FORMAT_VERSION, Plan
 from sail_studies.campaign.rows import Row
 
 _PLAN, _JOURNAL, _TABLE = "campaign.json", "results.jsonl", "results.parquet"
@@ -23,30 +26,26 @@ class Store:
 
     def __init__(self, folder: Path, plan: Plan) -> None:
         self._folder = folder
-        if not (folder / _PLAN).is_file():
-            claim_folder(folder, _PLAN, plan.model_dump_json(by_alias=True, indent=1))
-        elif _content(read_plan(folder)) != _content(plan):
+        _remove_stub(folder)
+        if (stored := stored_plan(folder)) is None:
+            stamped = plan.model_copy(update={"version": VERSION})
+            claim_folder(folder, _PLAN, stamped.model_dump_json(by_alias=True, indent=1))
+        elif not same_campaign(stored, plan):
             raise InputError(f"out: {folder} holds another campaign; nothing is overwritten")
-        self._journal = (folder / _JOURNAL).open("ab")
-        try:
-            fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self._journal.close()
-            raise InputError(f"out: {folder} is in use by a campaign that is running") from None
-        self.rows = read_rows(folder)
-        if not (folder / _JOURNAL).read_bytes().endswith(b"\n") and self._journal.tell():
-            self._journal.write(b"\n")  # end a line that a kill cut off
+        with ExitStack() as held:
+            busy = f"out: {folder} is in use by a campaign that is running"
+            held.enter_context(FolderLock(folder, busy))
+            self._journal = held.enter_context((folder / _JOURNAL).open("ab"))
+            self.rows = read_rows(folder)
+            if not (folder / _JOURNAL).read_bytes().endswith(b"\n") and self._journal.tell():
+                self._journal.write(b"\n")  # end a line that a kill cut off
+            self._held = held.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
-        self._journal.close()
+    def __exit__(self, *_: object) -> None:
+        self._held.close()
 
     def add(self, row: Row) -> None:
         self._journal.write(json.dumps(row).encode() + b"\n")
@@ -55,6 +54,7 @@ class Store:
 
     def write_table(self) -> list[Row]:
         rows = [self.rows[number] for number in sorted(self.rows)]
+        rows = [row | {"version": row.get("version", FIRST_VERSION)} for row in rows]
         names = dict.fromkeys(name for row in rows for name in row)
         columns = {}
         for name in names:
@@ -64,20 +64,29 @@ class Store:
             except pyarrow.ArrowException:  # a key that was given values of several types
                 columns[name] = pyarrow.array(map(json.dumps, values))
         table = pyarrow.table(columns, metadata={"format_version": str(FORMAT_VERSION)})
-        draft = self._folder / f"{_TABLE}.part"
-        with draft.open("wb") as file:
+        with whole_file(self._folder / _TABLE) as file:
             pyarrow.parquet.write_table(table, file)
-        draft.replace(self._folder / _TABLE)
         return rows
+
+
+def stored_plan(folder: Path) -> Plan | None:
+    """The campaign that a folder holds, if one has been begun there."""
+    return read_plan(folder) if (folder / _PLAN).is_file() and not _is_stub(folder) else None
+
+
+def same_campaign(one: Plan, other: Plan) -> bool:
+    return _content(one) == _content(other)
 
 
 def read_plan(folder: Path) -> Plan:
     try:
-        data = json.loads((folder / _PLAN).read_text("utf-8"))
+        data = json.loads((folder / _PLAN).read_bytes())
         version = data["format_version"]
         plan = Plan.model_validate(data) if version == FORMAT_VERSION else None
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(f"{folder}: is not a campaign: it has no readable {_PLAN}") from None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        is_run = (folder / "scenario.yaml").is_file()
+        why = "it is a run, for `sail report`" if is_run else f"it has no readable {_PLAN}"
+        raise InputError(f"{folder}: is not a campaign: {why}") from None
     if plan is None:
         raise InputError(f"{folder}: has format {version}; this release reads {FORMAT_VERSION}")
     return plan
@@ -87,21 +96,38 @@ def read_rows(folder: Path) -> dict[int, Row]:
     """The latest whole result of each case."""
     rows, path = {}, folder / _JOURNAL
     for line in path.read_bytes().splitlines() if path.exists() else ():
-        try:
+        with suppress(ValueError, KeyError, TypeError):
             row = json.loads(line)
-        except ValueError:
-            continue
-        rows[row["case"]] = row
+            rows[row["case"]] = row
     return rows
 
 
-def stored_case(folder: Path, number: int) -> tuple[Scenario, str | None]:
-    """A case's scenario, and its state digest if it has been flown."""
+def stored_case(folder: Path, number: int) -> tuple[Scenario, Row]:
+    """A case's scenario, and its row, which is empty if it has not been flown."""
     plan = read_plan(folder)
     if not 0 <= number < plan.size:
         raise InputError(f"case: {folder} has cases 0 to {plan.size - 1}, not {number}")
-    return plan.case(number).scenario(), read_rows(folder).get(number, {}).get("state_digest")
+    return plan.case(number).scenario(), read_rows(folder).get(number, {})
 
 
-def _content(plan: Plan) -> str:
-    return plan.model_dump_json(exclude={"name"})
+def _content(plan: Plan) -> object:
+    """All that decides the rows, less what releases store differently for one file."""
+    keys = plan.model_dump(mode="json", exclude={"name", "version"})
+    for scenario in keys["scenarios"]:
+        scenario["name"] = str(plain_scalar(scenario["name"]))
+        for key in SINGLE_SLEW_KEYS if scenario["maneuver"]["waypoints"] else ():
+            scenario["maneuver"].pop(key, None)
+    return keys, list(plan.grid), list(plan.disperse)
+
+
+def _is_stub(folder: Path) -> bool:
+    """Whether it holds only the start of a plan, as the first release left it on a full disk."""
+    if not (folder / _PLAN).is_file() or len(list(folder.iterdir())) > 1:
+        return False
+    text, start = (folder / _PLAN).read_bytes(), b'{\n "format_version": 1,\n "name"'
+    return start.startswith(text[: len(start)]) and not text.endswith(b"\n}")
+
+
+def _remove_stub(folder: Path) -> None:
+    if _is_stub(folder):
+        (folder / _PLAN).unlink()

@@ -1,0 +1,39 @@
+"""What a reader of a campaign's results must be told, on the terminal and on the page."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sail_studies.campaign.plan import Plan
+from sail_studies.campaign.rows import Row
+
+
+def campaign_notes(plan: Plan, rows: Sequence[Row]) -> Iterator[str]:
+    if len(versions := Counter(row["version"] for row in rows)) > 1:
+        count = "two" if len(versions) == 2 else len(versions)
+        each = " and ".join(f"{n} from {version}" for version, n in sorted(versions.items()))
+        yield (
+            f"The rows come from {count} versions, which may fly a case differently: {each}. "
+            "The column `version` tells which."
+        )
+    if warned := [row for row in rows if row.get("warnings")]:
+        yield f"{len(warned)} of {len(rows)} runs have warnings."
+    if len(rows) == plan.size and all(row["state_digest"] for row in rows):
+        digests = np.reshape([row["state_digest"] for row in rows], plan.shape)
+        for axis, name in enumerate(("the scenario", *plan.grid, "the seed", "the manager")):
+            if plan.shape[axis] > 1 and (digests == digests.take([0], axis)).all():
+                yield f"Varying {name} changed no run: the state digests are the same."
+
+
+def warning_rows(rows: Sequence[Row]) -> list[list[str]]:
+    """Each kind of warning, the commonest first, in the words of the first run that has it."""
+    counts, first = Counter[str](), dict[str, list[str]]()
+    for row in rows:
+        sentences = (row.get("warning_text") or "").splitlines()
+        kinds = {re.sub(r"(?<![a-z])-?[0-9][0-9.e+-]*", "", text): text for text in sentences}
+        counts.update(kinds.keys())
+        for kind, sentence in kinds.items():
+            first.setdefault(kind, [sentence, str(row["case"])])
+    return [[*first[kind], str(count)] for kind, count in counts.most_common()]
