@@ -1,0 +1,81 @@
+"""What acts from outside: Basilisk's facet SRP, the RCDs, and `torque_step` faults."""
+
+import numpy as np
+from Basilisk.architecture import astroConstants, messaging
+from Basilisk.simulation import extForceTorque, facetSRPDynamicEffector
+from scipy.spatial.transform import Rotation
+
+from sail_core.arrays import Floats
+from sail_core.scenario.schema import Scenario
+from sail_dynamics.basilisk.hub import Hub
+from sail_models.srp import Sunlight
+
+_AU_M = 1e3 * astroConstants.AU
+_PRESSURE_AT_1_AU = 1368.0 / astroConstants.SPEED_LIGHT  # fixed inside the facet effector
+
+
+class Outside:
+    """The facets are evaluated every `srp.period_s`, and their load is held in between."""
+
+    def __init__(self, real: Scenario, hub: Hub) -> None:
+        self._hub, self._period_s, self._light = hub, real.srp.period_s, Sunlight(real)
+        self._steps = [fault for fault in real.faults if fault.kind == "torque_step"]
+        self._edges = {edge for fault in self._steps for edge in (fault.start_s, fault.end_s)}
+        self._sun, self._rcd_way = messaging.SpicePlanetStateMsg(), 0.0
+        self._facets = facetSRPDynamicEffector.FacetSRPDynamicEffector()
+        self._facets.sunInMsg.subscribeTo(self._sun)
+        self._add_facets()
+        self._load = extForceTorque.ExtForceTorque()
+        hub.craft.addDynamicEffector(self._load)
+        self.force_b: Floats = np.zeros(3)
+        self.disturbance_b: Floats = np.zeros(3)
+        self._sunlight_b: Floats = np.zeros(3)
+        self.rcd_torque = 0.0
+
+    def start(self) -> None:
+        craft = self._hub.craft
+        self._facets.setStateNameOfSigma(craft.hub.nameOfHubSigma)
+        self._facets.setStateNameOfPosition(craft.hub.nameOfHubPosition)
+        self._facets.linkInStates(craft.dynManager)
+        self._facets.Reset(0)
+        self.refresh(0)
+
+    def refresh(self, time_s: int) -> None:
+        if time_s % self._period_s == 0:
+            self._shine(time_s)
+        elif time_s not in self._edges:
+            return
+        added = (np.array(fault.torque_nm) for fault in self._steps if fault.active(time_s))
+        self.disturbance_b = sum(added, self._sunlight_b)
+        self._apply()
+
+    def switch_rcds(self, way: float) -> None:
+        """−1, 0 or 1."""
+        if way != self._rcd_way:
+            self._rcd_way = way
+            self._apply()
+
+    def _add_facets(self) -> None:
+        constants, mesh = self._light.constants, self._light.facets
+        scale = constants.pressure / _PRESSURE_AT_1_AU
+        # Basilisk's diffuse term is two thirds of its coefficient, and it has no other for heat.
+        optics = 1.5 * constants.diffuse, constants.specular
+        unturned, no_hinge = np.eye(3).tolist(), [0.0, 0.0, 0.0]
+        self._facets.setNumFacets(mesh.shape[1])
+        for area, *rest in mesh.T.tolist():
+            self._facets.addFacet(scale * area, unturned, rest[:3], no_hinge, rest[3:], *optics)
+
+    def _shine(self, time_s: int) -> None:
+        sun_a, sun = self._light.constants.sun_a, messaging.SpicePlanetStateMsgPayload()
+        sun.PositionVector = (self._hub.state.r_BN_N + _AU_M * sun_a).tolist()  # however we drift
+        self._sun.write(sun)
+        self._facets.computeForceTorque(time_s, self._period_s)
+        self.force_b = np.ravel(self._facets.forceExternal_B)
+        self._sunlight_b = np.ravel(self._facets.torqueExternalPntB_B)
+        self._load.extForce_B = self.force_b.tolist()
+        x, y, z = sun_a @ Rotation.from_quat(self._hub.attitude_xyzw()).as_matrix()
+        self.rcd_torque = self._light.rcd_torque_from((x, y, z))
+
+    def _apply(self) -> None:
+        x, y, z = self.disturbance_b.tolist()
+        self._load.extTorquePntB_B = [x, y, z + self._rcd_way * self.rcd_torque]
