@@ -151,8 +151,7 @@ def recorded(tmp_path_factory):
 @pytest.fixture
 def open_page():
     """Open a file in a real browser that has no network, and fail on any error of its scripts."""
-    from playwright.sync_api import sync_playwright
-
+    sync_playwright = pytest.importorskip("playwright.sync_api").sync_playwright
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("needs chromium on the PATH")
     problems = []

@@ -1,6 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
 project(sail_analysis NONE)
 
-find_package(ament_cmake REQUIRED)
-ament_python_install_package(${PROJECT_NAME})
+include(../../packaging/python_package.cmake)
 ament_package()

@@ -9,8 +9,27 @@
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
   <exec_depend>sail_core</exec_depend>
+  <exec_depend>sail_models</exec_depend>
+  <exec_depend>sail_msgs</exec_depend>
+  <exec_depend>sail_ros</exec_depend>
+  <exec_depend>rosbag2_py</exec_depend>
+  <exec_depend>rosbag2_storage_mcap</exec_depend>
+  <exec_depend>python3-bokeh-pip</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-pytest-timeout</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>
+    <!-- rosdep has no key for these. -->
+    <pip_depend>mcap</pip_depend>
+    <pip_depend>pyarrow</pip_depend>
+    <pip_depend>zstandard</pip_depend>
   </export>
 </package>

@@ -8,12 +8,33 @@
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
+  <exec_depend>sail_adcs</exec_depend>
   <exec_depend>sail_analysis</exec_depend>
+  <exec_depend>sail_baseline</exec_depend>
   <exec_depend>sail_core</exec_depend>
+  <exec_depend>sail_dynamics</exec_depend>
+  <exec_depend>sail_engine</exec_depend>
+  <exec_depend>sail_estimator</exec_depend>
+  <exec_depend>sail_models</exec_depend>
+  <exec_depend>sail_mpc</exec_depend>
+  <exec_depend>sail_msgs</exec_depend>
+  <exec_depend>sail_ros</exec_depend>
   <exec_depend>sail_studies</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-setproctitle</exec_depend>
+  <exec_depend>python3-typer</exec_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-pytest-timeout</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

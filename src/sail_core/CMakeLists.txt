@@ -1,7 +1,6 @@
 cmake_minimum_required(VERSION 3.20)
 project(sail_core NONE)
 
-find_package(ament_cmake REQUIRED)
-ament_python_install_package(${PROJECT_NAME})
+include(../../packaging/python_package.cmake)
 install(DIRECTORY ../../config DESTINATION share/${PROJECT_NAME})
 ament_package()

@@ -1,7 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
 project(sail_dynamics NONE)
 
-find_package(ament_cmake REQUIRED)
-ament_python_install_package(${PROJECT_NAME})
-install(DIRECTORY scripts/ DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
+include(../../packaging/python_package.cmake)
 ament_package()

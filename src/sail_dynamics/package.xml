@@ -2,16 +2,27 @@
 <package format="3">
   <name>sail_dynamics</name>
   <version>0.2.0</version>
-  <description>The plant: rigid bodies, wheels, mass translator, reflectivity devices and sunlight.</description>
+  <description>The plant: its equations of motion, effects and sensors.</description>
   <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
   <exec_depend>sail_core</exec_depend>
+  <exec_depend>sail_models</exec_depend>
   <exec_depend>sail_msgs</exec_depend>
+  <exec_depend>sail_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-pytest-timeout</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>
+    <!-- rosdep has no key for these. -->
+    <pip_depend optional="true">bsk</pip_depend>
   </export>
 </package>

@@ -2,7 +2,7 @@
 <package format="3">
   <name>sail_engine</name>
   <version>0.2.0</version>
-  <description>The direct engine.</description>
+  <description>The direct engine, and the flight software for any plant.</description>
   <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -16,8 +16,15 @@
   <exec_depend>sail_estimator</exec_depend>
   <exec_depend>sail_models</exec_depend>
   <exec_depend>sail_mpc</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-pytest-timeout</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>
+    <!-- rosdep has no key for these. -->
+    <pip_depend>threadpoolctl</pip_depend>
   </export>
 </package>

@@ -9,9 +9,19 @@
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
   <exec_depend>sail_core</exec_depend>
-  <exec_depend>sail_msgs</exec_depend>
+  <exec_depend>sail_models</exec_depend>
+  <exec_depend>sail_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-pytest-timeout</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>
+    <!-- rosdep has no key for these. -->
+    <pip_depend>highspy</pip_depend>
+    <pip_depend>osqp</pip_depend>
   </export>
 </package>

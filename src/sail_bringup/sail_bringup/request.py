@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from sail_core.errors import InputError
@@ -12,6 +12,7 @@ from sail_core.scenario.load import parse_settings, resolve, scenario_document
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import validate
 from sail_core.scenario.yaml_text import Document, parse_value
+from sail_dynamics.choice import check_plant
 
 if TYPE_CHECKING:
     from sail_ros.parameters import GraphOptions
@@ -37,20 +38,25 @@ def requested_scenario(
             layer.append((key, value, ""))
     set_keys(document, layer)
     scenario = resolve(document)
-    try:
-        if "manager" not in without:
-            check_manager(scenario.manager)
-    except InputError as error:
-        place = document.places.get(("manager",))
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+    checks: dict[str, Callable[[], None]] = {
+        "manager": lambda: check_manager(scenario.manager),
+        "plant": lambda: check_plant(scenario),
+    }
+    for key, check in checks.items():
+        try:
+            if key not in without:
+                check()
+        except InputError as error:
+            place = document.places.get((key,))
+            raise InputError(f"{place}: {error}" if place else str(error)) from None
     return scenario
 
 
-def requested_options(**texts: str | None) -> "GraphOptions":
+def requested_options(**texts: str | bool | None) -> "GraphOptions":
     """Options from their texts. An empty one takes its default."""
     from sail_ros.parameters import GraphOptions
 
-    given = {key: parse_value(key, text, key) for key, text in texts.items() if text}
+    given = {key: parse_value(key, str(text), key) for key, text in texts.items() if text}
     return validate(GraphOptions, given, Document())
 
 

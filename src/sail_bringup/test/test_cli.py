@@ -1,4 +1,3 @@
-import ast
 import re
 import shutil
 
@@ -71,16 +70,6 @@ def test_from_a_run_to_a_comparison(sail, tmp_path, recorded, summary):
 def test_limit_tells_a_slew_that_is_beyond_the_vehicle(sail):
     keys = "--set", "maneuver.rate_deg_s.1=0.04", "--set", "duration_s=15000"
     assert "beyond the vehicle" in sail("limit", "slew_15", *keys).ends(0).out
-
-
-def test_flight_packages_import_neither_each_other_nor_the_plant(checkout):
-    for package in ("dynamics", "adcs", "estimator", "mpc", "baseline", "core"):
-        for path in (checkout / f"src/sail_{package}/sail_{package}").rglob("*.py"):
-            imports = (
-                n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)
-            )
-            ours = {n.module.split(".")[0] for n in imports if n.module.startswith("sail_")}
-            assert ours <= {f"sail_{package}", "sail_core", "sail_msgs"}, path
 
 
 def test_the_guide_shows_the_examples_that_are_tested(checkout):

@@ -13,9 +13,11 @@ from sail_bringup.cli.options import (
     Hardware,
     Namespace,
     Network,
+    Paused,
     Plant,
     ScenarioName,
     Settings,
+    View,
     need_ros,
     note_signals,
     stop_on_signal,
@@ -52,6 +54,8 @@ def run(
             metavar="X", help="Simulated seconds for each real one. Default: as fast as possible."
         ),
     ] = None,
+    paused: Paused = False,
+    view: View = False,
     namespace: Namespace = "",
     domain: Domain = None,
     network: Network = None,
@@ -71,9 +75,10 @@ def run(
     if no_bag and (report or engine == Engine.ROS):
         raise InputError("--no-bag: needs --engine direct, and leaves nothing for --report")
     if engine == Engine.DIRECT:
-        if real_time_factor or domain or network or without:
+        if real_time_factor or domain or network or without or paused or view:
             raise InputError(
-                "--real-time-factor, --domain, --network and --without need --engine ros"
+                "--real-time-factor, --paused, --view, --domain, --network and --without "
+                "need --engine ros"
             )
         from sail_bringup.direct_run import run_direct
 
@@ -86,7 +91,11 @@ def run(
         from sail_bringup.processes import run_graph
 
         options = requested_options(
-            real_time_factor=real_time_factor, domain=domain, network=network
+            real_time_factor=real_time_factor,
+            domain=domain,
+            network=network,
+            paused=paused,
+            view=view,
         )
         interrupt = note_signals(context)
         flight = Flight(resolved, options, out, namespace, without or ())

@@ -62,6 +62,15 @@ Domain = Annotated[
         help="The DDS domain. Default: ROS_DOMAIN_ID, or else a free one.",
     ),
 ]
+Paused = Annotated[
+    bool, typer.Option("--paused", help="Hold at 0 s, until the service resume or step is called.")
+]
+View = Annotated[
+    bool,
+    typer.Option(
+        "--view", help="Also publish and record poses, joints and markers, for RViz and Foxglove."
+    ),
+]
 Network = Annotated[
     str | None,
     typer.Option(

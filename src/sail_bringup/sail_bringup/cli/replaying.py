@@ -4,7 +4,16 @@ from typing import Annotated
 
 import typer
 
-from sail_bringup.cli.options import Domain, Namespace, Network, RunPath, need_ros, note_signals
+from sail_bringup.cli.options import (
+    Domain,
+    Namespace,
+    Network,
+    Paused,
+    RunPath,
+    View,
+    need_ros,
+    note_signals,
+)
 
 
 def replay(
@@ -22,6 +31,8 @@ def replay(
         str | None,
         typer.Option(metavar="NAME", help="Drive a live estimator and this manager, and compare."),
     ] = None,
+    paused: Paused = False,
+    view: View = False,
     namespace: Namespace = "",
     domain: Domain = None,
     network: Network = None,
@@ -37,5 +48,5 @@ def replay(
     from sail_bringup.replay import Replay
     from sail_bringup.request import requested_options
 
-    options = requested_options(domain=domain, network=network)
+    options = requested_options(domain=domain, network=network, paused=paused, view=view)
     return run_graph(Replay(run, manager, rate, options, namespace), note_signals(context))

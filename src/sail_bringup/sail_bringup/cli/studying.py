@@ -74,11 +74,13 @@ def rerun(
     from sail_analysis.run_folder import read_summary
     from sail_core.manager import check_manager
     from sail_core.version import VERSION
+    from sail_dynamics.choice import check_plant
     from sail_studies.campaign.plan import FIRST_VERSION
     from sail_studies.campaign.store import stored_case
 
     scenario, row = stored_case(folder, case)
     check_manager(scenario.manager)
+    check_plant(scenario)
     out = out or folder / f"case_{case}"
     if engine == Engine.DIRECT:
         from sail_bringup.direct_run import run_direct

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sail_core.scenario.hardware import PRESET_KEYS, PRESETS
+from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import refuse
 from sail_core.scenario.yaml_nodes import MAX_DEPTH, OWN_KEYS, KeyPath, key_path
 from sail_core.scenario.yaml_text import Document
 
-SINGLE_SLEW_KEYS = ("goal_deg", "start_s", "return_s")
 _PRESET_PATHS = [key_path(key) for key in PRESET_KEYS]
 _SINGLE_SLEW = {("maneuver", key) for key in SINGLE_SLEW_KEYS}
 
@@ -23,11 +23,6 @@ def set_keys(document: Document, settings: Iterable[tuple[str, Any, str]]) -> No
     """
     layer = [(key_path(key), value, place) for key, value, place in settings]
     _lay_layer(document, layer, {path: place for path, _, place in layer})
-
-
-def set_key(document: Document, key: str, value: Any, place: str) -> None:
-    """A layer of one key."""
-    set_keys(document, [(key, value, place)])
 
 
 def lay_document(base: Document, top: Document) -> None:

@@ -11,8 +11,8 @@ from pydantic_core import to_jsonable_python
 from sail_core.errors import InputError
 from sail_core.resources import config_dir
 from sail_core.scenario.kinds import wrong_kind
-from sail_core.scenario.layers import SINGLE_SLEW_KEYS, lay_document, set_keys
-from sail_core.scenario.layers import set_key as set_key
+from sail_core.scenario.layers import lay_document, set_keys
+from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import TRUTH_SECTIONS, Scenario
 from sail_core.scenario.suggestions import unknown_key
 from sail_core.scenario.validation import refuse, validate

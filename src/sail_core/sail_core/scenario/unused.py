@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from sail_core.scenario.faults import Fault
-from sail_core.scenario.layers import SINGLE_SLEW_KEYS
+from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import BUILT_IN_MANAGERS, Scenario
 
 _LEARNING_KEYS = ("preview.uncertainty_scale", "preview.torque_drift_nm")

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from sail_core.scenario.layers import SINGLE_SLEW_KEYS, leaves
-from sail_core.scenario.maneuver import Maneuver
+from sail_core.scenario.layers import leaves
+from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS, Maneuver
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.unused import unused_keys
 
@@ -15,7 +15,7 @@ _LISTED = 4
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """Those that can be told before the run. Each begins with the keys that it is about."""
-    parts = _bodies, _long_turns, _late_slews, _unused
+    parts = _bodies, _long_turns, _late_slews, _beyond_basilisk, _unused
     return [sentence for part in parts for sentence in part(scenario)]
 
 
@@ -74,6 +74,15 @@ def _late_slews(scenario: Scenario) -> Iterator[str]:
         keys = ["maneuver.start_s"]
     if keys:
         yield f"{_listed(keys)}: never flown, since the run ends first, at {end_s} s."
+
+
+def _beyond_basilisk(scenario: Scenario) -> Iterator[str]:
+    if scenario.plant_name == "basilisk" and scenario.plant().sail.tangent == "chord":
+        hidden = "tangent" in scenario.truth.get("sail", {})
+        yield (
+            f"{'truth.' * hidden}sail.tangent: Basilisk cannot model chord, so the plant's "
+            "sunlight is in_plane. Set it to in_plane for flight code to believe the same."
+        )
 
 
 def _unused(scenario: Scenario) -> Iterator[str]:

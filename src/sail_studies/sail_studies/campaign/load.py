@@ -19,6 +19,7 @@ from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import refuse, validate
 from sail_core.scenario.yaml_text import Document, KeyPath, read_yaml, unicode
 from sail_core.version import VERSION
+from sail_dynamics.choice import check_plant
 from sail_studies.campaign.objections import objections
 from sail_studies.campaign.plan import FORMAT_VERSION, MAX_CASES, Dispersion, Plan
 from sail_studies.campaign.store import same_campaign, stored_plan
@@ -186,9 +187,10 @@ def _check_cases(plan: Plan, document: Document) -> None:
             _try(document, ("disperse", key), plan.scenarios[0], key, value)
     for number in sorted(set(np.linspace(0, plan.size - 1, _CHECKED_CASES, dtype=int).tolist())):
         try:
-            plan.case(number).scenario()
+            check_plant(plan.case(number).scenario())
         except InputError as error:
             place = document.places.get(("disperse",)) or document.places.get(("grid",))
+            place = place or document.places[()]
             raise InputError(f"{place}: case {number} is no valid scenario: {error}") from None
 
 

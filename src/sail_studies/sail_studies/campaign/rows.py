@@ -62,6 +62,7 @@ def _row(case: Case, summary: Summary) -> Row:
         prefix = "" if name == "all" else f"{name}_"
         travel, errors = window["amt_travel_m"], window["disturbance_rms_error_nm"] or [None] * 3
         spreads = window["pointing_3sigma_arcsec"] or [None] * 3
+        sigmas = window.get("disturbance_error_sigmas") or [None] * 3
         measures = {
             "amt_travel_m": sum(travel),
             **{f"amt_travel_b{axis}_m": value for axis, value in enumerate(travel, 1)},
@@ -70,6 +71,7 @@ def _row(case: Case, summary: Summary) -> Row:
                 for k in ("rcd_cycles", "rcd_on_s", "peak_wheel_nms", "peak_pointing_error_deg")
             },
             **{f"torque_error_b{axis}_nm": value for axis, value in enumerate(errors, 1)},
+            **{f"torque_error_b{axis}_sigmas": value for axis, value in enumerate(sigmas, 1)},
             **{f"pointing_3sigma_arcsec_b{axis}": value for axis, value in enumerate(spreads, 1)},
         }
         row.update({prefix + key: value for key, value in measures.items()})

@@ -11,7 +11,7 @@ import pyarrow.parquet
 from sail_analysis.run_folder import claim_folder
 from sail_core.errors import InputError
 from sail_core.files import FolderLock, whole_file
-from sail_core.scenario.layers import SINGLE_SLEW_KEYS
+from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.yaml_nodes import plain_scalar
 from sail_core.version import VERSION
