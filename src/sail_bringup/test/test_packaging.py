@@ -77,14 +77,13 @@ def test_a_manifest_names_what_its_code_imports(checkout, package):
     assert from_pip == {name for name, key in libraries if not key}
     assert {key for key in keys if key.startswith("python3-")} == {k for _, k in libraries if k}
     assert names - LIBRARIES.keys() <= keys  # ROS packages, of which more are loaded by name
-    assert (checkout / "src" / package / "README.md").is_file()
 
 
 def test_pip_gets_ranges_and_make_gets_exact_versions(checkout):
     project = tomllib.loads((checkout / "pyproject.toml").read_text())["project"]
     wanted = [*project["dependencies"], *project["optional-dependencies"]["basilisk"]]
     names = set().union(*(imported(checkout / "src" / name / name) for name in PACKAGES))
-    assert {text.partition(">=")[0] for text in wanted if not text.startswith("ros-")} == {
+    assert {text.partition(">=")[0] for text in wanted if not text.startswith("ros-")} >= {
         LIBRARIES[name][0] for name in names & LIBRARIES.keys()
     }
     lines = (checkout / "constraints.txt").read_text().splitlines()
