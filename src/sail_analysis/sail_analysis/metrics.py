@@ -32,11 +32,19 @@ class _Window:
         self.before, self.after = np.zeros(4), np.zeros(4)  # the plant's odometers
         self.peak_wheel = self.peak_error = 0.0
         self.squares, self.estimates = np.zeros(3), 0
+        self.sigma_squares, self.sigmas = np.zeros(3), 0
         self.pointing_squares, self.pointings = np.zeros(3), 0
         self.flown = False
 
     def span(self, times: Records) -> slice:
         return slice(*np.searchsorted(times, (self.start_s, self.end_s), side="right"))
+
+    def add_estimate(self, error: Floats, sigma: Floats) -> None:
+        self.squares += error**2
+        self.estimates += 1
+        if sigma.min() > 0:
+            self.sigma_squares += (error / sigma) ** 2
+            self.sigmas += 1
 
     def add_pointing(self, squares: Floats) -> None:
         # A running sum adds one row after another, where `sum` would group them by the batch.
@@ -44,17 +52,16 @@ class _Window:
         self.pointings += len(squares)
 
     def summary(self) -> Summary:
-        spread = 3 * np.sqrt(self.pointing_squares / max(self.pointings, 1)) / ARCSEC
         used = (self.after - self.before) if self.flown else np.zeros(4)
-        rms = np.sqrt(self.squares / self.estimates).tolist() if self.estimates else None
         return {
             "amt_travel_m": used[:2].tolist(),
             "rcd_cycles": round(used[2]),
             "rcd_on_s": float(used[3]),
             "peak_wheel_nms": self.peak_wheel if self.flown else None,
             "peak_pointing_error_deg": degrees(self.peak_error) if self.flown else None,
-            "pointing_3sigma_arcsec": spread.tolist() if self.pointings else None,
-            "disturbance_rms_error_nm": rms,
+            "pointing_3sigma_arcsec": _rms(self.pointing_squares, self.pointings, 3 / ARCSEC),
+            "disturbance_rms_error_nm": _rms(self.squares, self.estimates),
+            "disturbance_error_sigmas": _rms(self.sigma_squares, self.sigmas),
         }
 
 
@@ -147,8 +154,8 @@ class Metrics:
         for estimate, row in zip(batch.estimates, rows, strict=True):
             for window in self._windows.values():
                 if row >= 0 and window.start_s < estimate.time_s <= window.end_s:
-                    window.squares += (estimate.disturbance_b - truths["disturbance_b"][row]) ** 2
-                    window.estimates += 1
+                    error = estimate.disturbance_b - truths["disturbance_b"][row]
+                    window.add_estimate(error, estimate.disturbance_sigma_b)
 
     def gap_notes(self, result: RunResult) -> list[str]:
         """A sentence on the states that never came, if there are any."""
@@ -182,6 +189,10 @@ class Metrics:
             "clipped_commands": self._clipped,
             "windows": {name: window.summary() for name, window in self._windows.items()},
         }
+
+
+def _rms(squares: Floats, count: int, scale: float = 1.0) -> list[float] | None:
+    return (scale * np.sqrt(squares / count)).tolist() if count else None
 
 
 def _odometers(state: Any) -> Floats:

@@ -51,6 +51,15 @@ def test_the_spread_agrees_with_the_controllers_own_error(recorded):
     assert np.linalg.norm(spread) == pytest.approx(3 * rms_arcsec, rel=1e-9)
 
 
+def test_the_filters_error_in_its_own_sigmas(recorded):
+    run = load_run(recorded)
+    true = run["disturbance"].values[5::5]  # at each estimate
+    sigmas = (run["estimated_disturbance"].values - true) / run["disturbance_sigma"].values
+    windows = run.summary["windows"]
+    assert windows["all"]["disturbance_error_sigmas"] == pytest.approx(np.mean(sigmas**2, 0) ** 0.5)
+    assert windows["hold"]["disturbance_error_sigmas"] is None
+
+
 @pytest.mark.parametrize("length", [7, 311, 10**6])
 def test_where_batches_are_cut_changes_no_bit(recorded, length):
     bag = Bag(recorded)
