@@ -30,6 +30,7 @@
     <!-- rosdep has no key for these. -->
     <pip_depend>mcap</pip_depend>
     <pip_depend>pyarrow</pip_depend>
+    <pip_depend>viser</pip_depend>
     <pip_depend>zstandard</pip_depend>
   </export>
 </package>

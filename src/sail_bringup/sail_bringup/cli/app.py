@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sail_bringup.cli import analysing, flying, replaying, studying
+from sail_bringup.cli import analysing, flying, replaying, studying, viewing
 from sail_bringup.cli.options import stop_on_signal
 from sail_core.signals import outlast_the_terminal
 from sail_core.version import VERSION
@@ -45,6 +45,7 @@ for verb in (
     analysing.report,
     analysing.compare,
     analysing.export,
+    viewing.view,
     replaying.replay,
     analysing.recover,
     studying.campaign,

@@ -1,0 +1,1 @@
+"""`sail view`: a run in 3-D in the browser."""

@@ -1,0 +1,81 @@
+"""The viewer's words and gauges, as HTML. Every text passes through `escape`."""
+
+from html import escape
+
+import numpy as np
+from viser.transforms import SO3
+
+from sail_analysis.usage import verdict
+from sail_analysis.view.scene import BUS, RCD_NEGATIVE, RCD_POSITIVE, REFERENCE
+from sail_analysis.view.track import Moment, Track
+from sail_core.arrays import Floats
+from sail_core.scenario.schema import Scenario
+
+_FULL = (235, 90, 60)
+_NEARLY_FULL = 0.8  # of a wheel's capacity
+_BOX = "padding: 2px 12px 8px; font-size: 13px; overflow-wrap: anywhere"
+
+
+def heading(track: Track, problem: str = "") -> str:
+    """The run's name, how it stands, and its warnings."""
+    scenario, summary = track.scenario, track.summary()
+    if not track.live:
+        standing = f"{verdict(summary)}."
+    elif track.at(0) is None:
+        standing = "Waiting for the first state."
+    else:
+        standing = f"The bag is still open, at {track.last_s} s of {scenario.duration_s}."
+    warnings = [*filter(None, [problem]), *(f"Warning: {text}" for text in summary["warnings"])]
+    title = f"{scenario.name}: {scenario.manager}, seed {scenario.seed}"
+    return (
+        f'<div id="heading" style="{_BOX}"><b>{escape(title)}</b><div>{escape(standing)}</div>'
+        + "".join(f'<div style="color: {_css(BUS)}">{escape(text)}</div>' for text in warnings)
+        + "</div>"
+    )
+
+
+def gauges(moment: Moment, real: Scenario, sun_a: Floats) -> str:
+    rows, capacity = [], real.wheels.max_momentum_nms
+    for index, (held, works) in enumerate(zip(moment.wheel_momentum, moment.wheel_ok, strict=True)):
+        colour = REFERENCE if works and abs(held) < _NEARLY_FULL * capacity else _FULL
+        name = f"Wheel {index + 1}{'' if works else ', failed'}"
+        rows.append(_row(name, _bar(held / capacity, colour), f"{held:+.3f} N·m·s"))
+    for axis, at, reach in zip("12", moment.amt_position, real.amt.max_position_m, strict=True):
+        rows.append(
+            _row(f"AMT b{axis}", _bar(at / reach if reach else 0, BUS), f"{100 * at:+.1f} cm")
+        )
+    duty = moment.rcd_duty
+    state = f"on, {'+' if duty > 0 else '−'}b3" if duty else "off"
+    rows.append(_row("RCDs", _bar(duty, RCD_POSITIVE if duty > 0 else RCD_NEGATIVE), state))
+
+    sun_b = SO3.from_quaternion_xyzw(moment.attitude_xyzw).inverse() @ sun_a
+    error = "-" if moment.error_b is None else f"{np.degrees(np.linalg.norm(moment.error_b)):.4f}°"
+    rows += [
+        _row("Sun incidence", "", f"{np.degrees(np.arccos(np.clip(-sun_b[2], -1, 1))):.2f}°"),
+        _row("Pointing error", "", error),
+        _row("Time", "", f"{moment.time_s} s"),
+    ]
+    style = "width: 100%; table-layout: fixed; font-variant-numeric: tabular-nums"
+    return f'<div id="gauges" style="{_BOX}"><table style="{style}">{"".join(rows)}</table></div>'
+
+
+def _row(name: str, bar: str, value: str) -> str:
+    return (
+        f"<tr><td>{escape(name)}</td><td>{bar}</td>"
+        f'<td style="text-align: right">{escape(value)}</td></tr>'
+    )
+
+
+def _bar(share: float, colour: tuple[int, int, int]) -> str:
+    """From the middle, with the limits at its ends."""
+    width = 50 * min(abs(share), 1.0)
+    return (
+        '<div style="height: 11px; background: linear-gradient(to right, #3a3d44 49.5%, '
+        '#999 49.5%, #999 50.5%, #3a3d44 50.5%)">'
+        f'<div style="height: 100%; margin-left: {50 - width * (share < 0):.1f}%; '
+        f'width: {width:.1f}%; background: {_css(colour)}"></div></div>'
+    )
+
+
+def _css(colour: tuple[int, int, int]) -> str:
+    return "rgb({}, {}, {})".format(*colour)

@@ -1,0 +1,115 @@
+"""What the viewer shows of a run, read from a bag that may still be growing."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from sail_analysis.attitude import pointing_errors, quaternions
+from sail_analysis.bag_reader import Bag, NotARunError
+from sail_analysis.batch import Batch, Message
+from sail_analysis.metrics import Metrics, Summary
+from sail_analysis.recover import CUT_SHORT, infer_result
+from sail_core.arrays import Flags, Floats, Records
+from sail_core.messages import PLANT_STATE, WHEEL_COMMAND
+from sail_core.scenario.load import load_scenario
+
+_STRETCH_MESSAGES = 30_000
+
+
+class Moment(NamedTuple):
+    """One second of the truth, in SI units and radians."""
+
+    time_s: int
+    attitude_xyzw: Floats
+    error_b: Floats | None
+    """The rotation from the reference to the body, if the bag has that second's reference."""
+    wheel_momentum: Floats
+    wheel_ok: Flags
+    amt_position: Floats
+    rcd_duty: float
+
+
+class Track:
+    """`live` while the bag is not closed. `refresh` then takes in what has been written since."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._bag: Bag | None = None
+        try:
+            self._open()
+        except NotARunError:
+            # A run stores its scenario some seconds before its recorder begins the bag.
+            if not (path / "scenario.yaml").is_file() or (path / "summary.json").exists():
+                raise
+            self.scenario = load_scenario(path / "scenario.yaml")
+            self._forget(None)
+
+    @property
+    def live(self) -> bool:
+        return self._bag is None or not self._bag.closed
+
+    @property
+    def last_s(self) -> int:
+        return self._metrics.time_s
+
+    def summary(self) -> Summary:
+        """Of what has been read."""
+        return self._metrics.summary((self._bag and self._bag.result) or self._inferred, None)
+
+    def refresh(self) -> None:
+        if not self.live:
+            return
+        with suppress(NotARunError, FileNotFoundError):  # not yet there, or being replaced
+            if self._bag is None or (self._bag.path / "metadata.yaml").is_file():
+                self._open()  # afresh, since `sail recover` may have put another in its place
+            else:
+                self._take(self._bag.new_messages())
+
+    def at(self, time_s: float) -> Moment | None:
+        """The last second that the bag holds up to this time, or else its first."""
+        if not len(self._states):
+            return None
+        state = self._states[max(int(self._times.searchsorted(time_s, side="right")) - 1, 0)]
+        attitude, error_b = state["attitude"][None], None
+        row = np.searchsorted(self._command_times, state["time_s"])
+        if row < len(self._commands) and self._command_times[row] == state["time_s"]:
+            error_b = pointing_errors(self._commands["reference_attitude"][[row]], attitude)[0]
+        return Moment(
+            int(state["time_s"]),
+            quaternions(attitude)[0],
+            error_b,
+            state["wheel_momentum"],
+            state["wheel_ok"] != 0,
+            state["amt_position"],
+            float(state["rcd_duty"]),
+        )
+
+    def _open(self) -> None:
+        bag = Bag(self._path)
+        self._bag, self.scenario = bag, bag.scenario
+        self._forget(bag.version)
+        self._take(bag.messages())
+
+    def _forget(self, version: str | None) -> None:
+        self._metrics, self._inferred = Metrics(self.scenario, version), CUT_SHORT
+        self._keep(np.empty(0, PLANT_STATE), np.empty(0, WHEEL_COMMAND))
+
+    def _take(self, messages: Iterable[Message]) -> None:
+        states, commands, messages = [self._states], [self._commands], iter(messages)
+        while stretch := list(islice(messages, _STRETCH_MESSAGES)):
+            batch = Batch.decode(stretch)
+            self._metrics.add(batch)
+            states.append(batch.states)
+            commands.append(batch.wheel_commands)
+            if len(batch.wheel_commands):
+                self._inferred = infer_result(self.scenario, batch)
+        if len(states) > 1:
+            self._keep(np.concatenate(states), np.concatenate(commands))
+
+    def _keep(self, states: Records, commands: Records) -> None:
+        self._states, self._times = states, states["time_s"].astype(float)
+        self._commands, self._command_times = commands, commands["time_s"].astype(float)

@@ -1,0 +1,136 @@
+"""The viewer's server, its controls and its clock."""
+
+import io
+import os
+import socket
+import time
+from contextlib import redirect_stdout
+from typing import Any, NoReturn
+
+import viser
+
+from sail_analysis.view.gauges import gauges, heading
+from sail_analysis.view.scene import Scene, Zoom
+from sail_analysis.view.track import Track
+from sail_core.errors import InputError
+
+_HOST, _USUAL_PORT = "127.0.0.1", 8080
+_FRAME_S, _REFRESH_S = 1 / 30, 0.5
+_SPEEDS = {f"{speed}×": speed for speed in (1, 10, 100, 300, 1000, 3000, 10000)}
+
+
+class _LocalServer(viser.ViserServer):
+    def request_share_url(self, verbose: bool = True) -> None:
+        """Never. It would open a tunnel to the internet at the word of any page."""
+
+
+class Viewer:
+    """Every page that is open shows the same moment."""
+
+    def __init__(self, track: Track, port: int | None = None) -> None:
+        """Without `port`, the first that is free from 8080."""
+        if port:
+            _check_free(port)
+        with redirect_stdout(io.StringIO()):  # its banner
+            self._server = _LocalServer(_HOST, port or _USUAL_PORT, "sail view", verbose=False)
+        self.url = f"http://{_HOST}:{self._server.get_port()}"
+        self._track, self._real = track, track.scenario.plant()
+        self._scene = Scene(self._server, track.scenario)
+        self._time_s, self._playing, self._problem = 0.0, False, ""
+        self._shown: tuple[int, Zoom] | None = None
+        self._add_controls()
+        self._tick(0.0)
+
+    def serve(self) -> NoReturn:
+        before = refreshed = time.monotonic()
+        while True:
+            time.sleep(_FRAME_S)
+            now = time.monotonic()
+            if self._track.live and not self._problem and now - refreshed > _REFRESH_S:
+                self._refresh()
+                refreshed = time.monotonic()
+            self._tick(now - before)
+            before = now
+
+    def _add_controls(self) -> None:
+        gui, track = self._server.gui, self._track
+        gui.configure_theme(
+            control_layout="fixed",
+            control_width="large",
+            dark_mode=True,
+            show_logo=False,
+            show_share_button=False,
+        )
+        self._heading = gui.add_html(heading(track))
+        # Any, since mypy does not see that their `value` can be set.
+        self._slider: Any = gui.add_slider("Time (s)", 0, max(track.last_s, 1), 1, 0, marks=())
+        self._button = gui.add_button("Play")
+        self._speed = gui.add_dropdown("Speed", tuple(_SPEEDS), initial_value="1000×")
+        self._follow: Any = gui.add_checkbox("Follow the run", track.live, visible=track.live)
+        self._gauges = gui.add_html("")
+        with gui.add_folder("Magnify (1 is true to scale)"):
+            self._zooms = [
+                gui.add_slider(label, 1, most, 1, usual, hint=hint)
+                for label, most, usual, hint in (
+                    ("Billow", 50, 15, "How far the membrane stands out between the booms"),
+                    ("Tip deflection", 20, 1, "How far the booms' tips are out of plane"),
+                    ("Bus and AMT", 40, 15, "The bus, in the frame of the AMT's reach"),
+                    ("Pointing error", 200, 1, "How far the reference, in blue, is from the sail"),
+                )
+            ]
+
+        # As coroutines they run in order, where functions would share a pool of threads.
+        @self._button.on_click
+        async def _(_: object) -> None:
+            if not self._playing and self._time_s >= track.last_s:
+                self._time_s = 0.0
+            self._playing, self._follow.value = not self._playing, False
+
+        @self._slider.on_update
+        async def _(event: viser.GuiEvent[viser.GuiSliderHandle[int]]) -> None:
+            if event.client is not None:  # a hand moved it, and not the clock
+                self._time_s, self._follow.value = float(event.target.value), False
+
+    def _refresh(self) -> None:
+        try:
+            self._track.refresh()
+        except (InputError, OSError) as error:
+            self._problem = f"No longer following: {error}"
+        self._heading.content = heading(self._track, self._problem)
+        self._slider.max = max(self._track.last_s, 1)
+        if self._follow.value:
+            self._playing = False
+            self._move_to(self._track.last_s)
+        if not self._track.live:
+            self._follow.value = self._follow.visible = False
+
+    def _move_to(self, time_s: float) -> None:
+        self._time_s, self._slider.value = time_s, int(time_s)
+
+    def _tick(self, elapsed_s: float) -> None:
+        last_s = self._track.last_s
+        if self._playing:
+            self._move_to(min(self._time_s + elapsed_s * _SPEEDS[self._speed.value], last_s))
+            if self._time_s >= last_s and not self._track.live:
+                self._playing = False
+        if self._button.label != (label := "Pause" if self._playing else "Play"):
+            self._button.label = label
+
+        moment = self._track.at(self._time_s)
+        zoom = Zoom(*(slider.value for slider in self._zooms))
+        if moment is not None and (moment.time_s, zoom) != self._shown:
+            self._shown = moment.time_s, zoom
+            with self._server.atomic():
+                self._scene.show(moment, zoom)
+                self._gauges.content = gauges(moment, self._real, self._scene.sun_a)
+
+
+def _check_free(port: int) -> None:
+    """viser would move on to another in silence."""
+    with socket.socket() as probe:
+        if os.name == "posix":  # as the server will, so that a port just left counts as free
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((_HOST, port))
+        except OSError as error:
+            raise InputError(f"--port: cannot listen on {port}: {error.strerror}") from None
