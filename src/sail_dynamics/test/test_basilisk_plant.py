@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from sail_core import Actuation, load_scenario
 from sail_core.messages import MomentumCommand, WheelCommand
+from sail_core.scenario.fields import MAX_DURATION_S
 from sail_core.scenario.warnings import scenario_warnings
 from sail_dynamics.basilisk.plant import BasiliskPlant
 from sail_dynamics.choice import build_plant
@@ -197,6 +198,19 @@ def test_a_seed_repeats_and_nothing_is_printed(capfd):
         return summary["state_digest"]
 
     assert digest(2**63 - 1) == digest(2**63 - 1) != digest(0)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_last_seconds_of_the_longest_run_are_flown_like_the_first(capfd):
+    def flown_from(time_s):
+        plant = BasiliskPlant(load_scenario("hold_0", {"hardware": "typical", "sail.segments": 1}))
+        plant._time_s = time_s
+        for _ in range(110):
+            plant.step(Actuation(np.full(4, 0.002), np.array([0.0123, -0.2]), 0.3))
+            read = plant.sense()
+        return [*plant.truth().attitude_xyzw, *read.attitude_xyzw, *read.wheel_momentum]
+
+    assert flown_from(MAX_DURATION_S - 200) == flown_from(0)
     assert capfd.readouterr() == ("", "")
 
 

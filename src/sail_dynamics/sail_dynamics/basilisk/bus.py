@@ -36,7 +36,8 @@ class Bus:
         hub.craft.addStateEffector(self._body)
 
     def start(self) -> None:
-        self._prescribe(self.position, _REST, _REST)
+        """Call this between seconds, whenever the hub's clock has been set."""
+        self._prescribe(self.position, self._velocity, _REST)
 
     def aim(self, target: Floats) -> list[float]:
         """Plan the coming second. Gives the times in it at which `steer` is due."""

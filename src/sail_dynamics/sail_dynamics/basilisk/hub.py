@@ -67,6 +67,10 @@ class Hub:
         self.craft.UpdateState(end_ns)
         self.now_ns = end_ns
 
+    def set_clock_back(self, span_ns: int) -> None:
+        self.now_ns -= span_ns
+        self.craft.timeBeforeNanos, self.craft.timeBefore = self.now_ns, self.now_ns / SECOND_NS
+
     def attitude_xyzw(self) -> tuple[float, float, float, float]:
         x, y, z = self.state.sigma_BN
         scale = 2 / (1 + x * x + y * y + z * z)

@@ -42,7 +42,7 @@ class Outside:
 
     def refresh(self, time_s: int) -> None:
         if time_s % self._period_s == 0:
-            self._shine(time_s)
+            self._shine()
         elif time_s not in self._edges:
             return
         added = (np.array(fault.torque_nm) for fault in self._steps if fault.active(time_s))
@@ -65,11 +65,11 @@ class Outside:
         for area, *rest in mesh.T.tolist():
             self._facets.addFacet(scale * area, unturned, rest[:3], no_hinge, rest[3:], *optics)
 
-    def _shine(self, time_s: int) -> None:
+    def _shine(self) -> None:
         sun_a, sun = self._light.constants.sun_a, messaging.SpicePlanetStateMsgPayload()
         sun.PositionVector = (self._hub.state.r_BN_N + _AU_M * sun_a).tolist()  # however we drift
         self._sun.write(sun)
-        self._facets.computeForceTorque(time_s, self._period_s)
+        self._facets.computeForceTorque(0.0, 0.0)
         self.force_b = np.ravel(self._facets.forceExternal_B)
         self._sunlight_b = np.ravel(self._facets.torqueExternalPntB_B)
         self._load.extForce_B = self.force_b.tolist()

@@ -4,7 +4,7 @@ from math import copysign
 
 from sail_core import Actuation, Scenario, Sensors, Truth
 from sail_dynamics.basilisk.bus import Bus
-from sail_dynamics.basilisk.clock import SECOND_NS
+from sail_dynamics.basilisk.clock import LAP_S, SECOND_NS
 from sail_dynamics.basilisk.hub import Hub
 from sail_dynamics.basilisk.outside import Outside
 from sail_dynamics.basilisk.sensors import Gyro, StarTracker, Tachometers, read_amt_encoders
@@ -29,7 +29,7 @@ class BasiliskPlant:
         self._time_s = 0
 
     def step(self, actuation: Actuation) -> None:
-        start_ns, duty = self._time_s * SECOND_NS, actuation.rcd_duty
+        start_ns, duty = self._time_s % LAP_S * SECOND_NS, actuation.rcd_duty
         self._wheels.drive(actuation.wheel_torque)
         amt_switches = self._bus.aim(actuation.amt_target)
         for time_s in sorted({0.0, abs(duty), *amt_switches}):
@@ -39,6 +39,9 @@ class BasiliskPlant:
                 self._bus.steer(time_s)
         self._hub.fly_to(start_ns + SECOND_NS)
         self._time_s += 1
+        if self._time_s % LAP_S == 0:
+            self._hub.set_clock_back(LAP_S * SECOND_NS)
+            self._bus.start()
         self._wheels.look()
         self._outside.refresh(self._time_s)
 

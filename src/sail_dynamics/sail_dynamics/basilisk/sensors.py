@@ -1,4 +1,7 @@
-"""Basilisk's star tracker, IMU and wheel encoder, each read once a second."""
+"""Basilisk's star tracker, IMU and wheel encoder, each read once a second.
+
+Of what we read, only the encoder's count depends on the time that a module is given.
+"""
 
 from math import exp, radians, sqrt, tau
 from typing import Any
@@ -8,7 +11,7 @@ from Basilisk.architecture import messaging
 from Basilisk.simulation import encoder, imuSensor, starTracker
 
 from sail_core.scenario.schema import Scenario
-from sail_dynamics.basilisk.clock import SECOND_NS
+from sail_dynamics.basilisk.clock import LAP_S, SECOND_NS
 from sail_dynamics.basilisk.hub import Hub
 from sail_dynamics.draws import stream
 
@@ -28,7 +31,7 @@ class StarTracker:
         self._blind_from_s = keys.outage_period_s - keys.outage_s
 
     def read(self, time_s: int) -> tuple[float, float, float, float] | None:
-        self._tracker.UpdateState(time_s * SECOND_NS)
+        self._tracker.UpdateState(0)
         w, x, y, z = self._fix.qInrtl2Case
         return (x, y, z, w) if time_s % self._period_s < self._blind_from_s else None
 
@@ -50,9 +53,9 @@ class Gyro:
         self._first_bias = (bias_sigma * stream(real.seed, "gyro bias").standard_normal(3)).tolist()
 
     def read(self, time_s: int) -> list[float]:
-        self._rate_imu.UpdateState(time_s * SECOND_NS)
+        self._rate_imu.UpdateState(0)
         if time_s:
-            self._bias_imu.UpdateState(time_s * SECOND_NS)
+            self._bias_imu.UpdateState(0)
         left = self._memory**time_s
         parts = zip(
             self._rate.AngVelPlatform, self._bias.AngVelPlatform, self._first_bias, strict=True
@@ -76,11 +79,16 @@ class Tachometers:
     def read(self, time_s: int, momentum: list[float]) -> list[float]:
         if self._step <= _FINEST_STEP:
             return momentum
-        gear = tau / self._step
-        self._payload.wheelSpeeds = [gear * held for held in momentum]
-        self._write(self._payload, 0, 0)
-        self._encoder.UpdateState((time_s + 1) * SECOND_NS)  # the first count takes a second too
+        gear, since_s = tau / self._step, time_s % LAP_S
+        if since_s == 0:  # shafts at rest set its clock back, and leave what it carries
+            self._count([0.0] * 4, 0)
+        self._count([gear * held for held in momentum], since_s + 1)
         return [speed / gear for speed in self._counted.wheelSpeeds[:4]]
+
+    def _count(self, speeds: list[float], until_s: int) -> None:
+        self._payload.wheelSpeeds = speeds
+        self._write(self._payload, 0, 0)
+        self._encoder.UpdateState(until_s * SECOND_NS)
 
 
 def read_amt_encoders(motors: list[float], step: float) -> list[float]:
