@@ -5,7 +5,8 @@ from pathlib import Path
 
 from sail_analysis.bag_writer import check_backend
 from sail_analysis.batch import Batch
-from sail_analysis.run_folder import RunWriter, create_run_folder, direct_backend
+from sail_analysis.run_folder import create_run_folder, direct_backend
+from sail_analysis.writer_process import quickest_writer
 from sail_bringup.announce import announce
 from sail_core.errors import Status, one_line
 from sail_core.manager import check_manager
@@ -23,7 +24,7 @@ def run_direct(
     backend = direct_backend(scenario)
     check_backend(backend)
     folder = create_run_folder(out, scenario)
-    writer = RunWriter(folder, scenario, backend if bag else None, namespace)
+    writer = quickest_writer(folder, scenario, backend if bag else None, namespace)
     results: list[RunResult] = []
     writing = threading.Lock()
 

@@ -25,6 +25,11 @@ import pytest
         ("rerun . 0", "is not a campaign"),
         ("campaign absent.yaml --out o", "no such file"),
         ("limit slew_15 --cap 0", "--cap"),
+        ("run slew_15 --hardware real", "hardware: must be 'ideal', 'typical' or 'poor'"),
+        ("run slew_15 --plant basilsk", "did you mean basilisk?"),
+        ("run slew_15 --engine direct --paused", "need --engine ros"),
+        ("campaign slew_15 --out o", "is a scenario, not a campaign"),
+        ("envelope slew_15 --set manager=mpc", "is overridden by --manager"),
         ("fly", "No such command"),
     ],
 )

@@ -51,6 +51,12 @@ def warnings(tmp_path):
             "faults[0]",
             "faults[1] holds the RCDs",
         ),
+        (
+            "plant: my:Plant\nfaults: [{kind: torque_step, start_s: 1, torque_nm: [0, 0, 1]}]",
+            "faults[0]",
+            "only if my:Plant applies it",
+        ),
+        ("duration_s: 400\nmanager_period_s: 500", "manager_period_s", "first step"),
         ("manager_options: {horizon: 20}", "manager_options", "no manager of your own"),
         ("truth.gyro.bias_deg_h: 1", "truth.gyro.bias_deg_h", "adcs.feedback is truth"),
         ("bending.damping.0: 0.1", "bending.damping", "rigid"),

@@ -85,6 +85,10 @@ def _maneuver(scenario: Scenario) -> Iterator[Unused]:
         yield Unused(keys, "maneuver.waypoints replaces the single slew")
         if all(waypoint.rate_deg_s for waypoint in maneuver.waypoints):
             yield Unused(("maneuver.rate_deg_s",), "every waypoint has rates of its own")
+        if scenario.manager in ("baseline", "none"):
+            count = len(maneuver.waypoints)
+            keys = tuple(f"maneuver.waypoints.{number}.announced_s" for number in range(count))
+            yield Unused(keys, f"the manager {scenario.manager} does not look ahead", True)
     # A manager may prepare for a slew that the run never reaches.
     ahead = {"baseline": 0, "none": 0, "mpc": scenario.mpc.horizon + 1}.get(scenario.manager, inf)
     unseen_s = end_s + (ahead + 1) * scenario.manager_period_s
@@ -128,8 +132,6 @@ def _idle(scenario: Scenario, fault: Fault, index: int) -> str | None:
         return "it adds zero"
     if fault.kind == "manager_silent" and scenario.manager == "none":
         return "there is no manager"
-    if fault.kind == "torque_step" and scenario.plant_name not in ("builtin", "basilisk"):
-        return "only the plants that ship here are given a torque_step"
     once_a_period = fault.kind == "manager_silent" or (
         fault.kind.startswith("measurement")
         and (scenario.adcs.feedback == "truth" or _of_the_integral_alone(fault))

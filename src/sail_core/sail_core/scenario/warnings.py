@@ -15,7 +15,7 @@ _LISTED = 4
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """Those that can be told before the run. Each begins with the keys that it is about."""
-    parts = _bodies, _long_turns, _late_slews, _beyond_basilisk, _unused
+    parts = _bodies, _long_turns, _late_slews, _other_plants, _unused
     return [sentence for part in parts for sentence in part(scenario)]
 
 
@@ -76,7 +76,10 @@ def _late_slews(scenario: Scenario) -> Iterator[str]:
         yield f"{_listed(keys)}: never flown, since the run ends first, at {end_s} s."
 
 
-def _beyond_basilisk(scenario: Scenario) -> Iterator[str]:
+def _other_plants(scenario: Scenario) -> Iterator[str]:
+    steps = [f"faults[{n}]" for n, f in enumerate(scenario.faults) if f.kind == "torque_step"]
+    if steps and scenario.plant_name not in ("builtin", "basilisk"):
+        yield f"{_listed(steps)}: a torque_step acts only if {scenario.plant_name} applies it."
     if scenario.plant_name == "basilisk" and scenario.plant().sail.tangent == "chord":
         hidden = "tangent" in scenario.truth.get("sail", {})
         yield (
