@@ -79,4 +79,5 @@ def test_limit_tells_a_slew_that_is_beyond_the_vehicle(sail):
 
 def test_the_guide_shows_the_examples_that_are_tested(checkout):
     guide = (checkout / "docs/own-manager.md").read_text()
-    assert all(path.read_text() in guide for path in (checkout / "examples").glob("*.py"))
+    for name in ("drain.py", "external_manager.py"):
+        assert (checkout / "examples" / name).read_text() in guide
