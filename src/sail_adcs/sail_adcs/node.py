@@ -8,7 +8,6 @@ from sail_adcs.controller import AttitudeController
 from sail_adcs.telemetry import Telemetry
 from sail_core import topics
 from sail_core.arrays import bytes_of
-from sail_core.errors import RunError
 from sail_core.messages import PlantState, SensorReadings
 from sail_ros import wire
 from sail_ros.diagnostics import wheel_margin
@@ -47,10 +46,7 @@ class AdcsNode(Worker):
         its_bytes, answer, state = self._wiring(controller)
         payload = slice(len(wire.HEADER), len(wire.HEADER) + len(its_bytes))
         while True:
-            data = self.receive(self._inputs)
-            if (stamp := wire.stamp_of(data)[0]) != self.step:
-                raise RunError(f"adcs got a state stamped {stamp} s when {self.step} s was due")
-            its_bytes[:] = data[payload]
+            its_bytes[:] = self.receive(self._inputs)[payload]
             answer()
             self._commands.send(wire.HEADER + command)
             if self.schedule.measures(self.step):

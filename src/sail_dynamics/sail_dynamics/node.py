@@ -9,12 +9,12 @@ from sail_core.arrays import bytes_of
 from sail_core.errors import Status
 from sail_core.messages import WheelCommand
 from sail_core.scenario.schema import TRUTH_SECTIONS
-from sail_dynamics.choice import build_plant
+from sail_dynamics.choice import BUILT_IN, build_plant
 from sail_dynamics.judge import FLYING
 from sail_msgs.msg import Heartbeat
 from sail_ros import wire
 from sail_ros.driver import Driver
-from sail_ros.node import RECORDED
+from sail_ros.node import RECORDED, TICK_S
 from sail_ros.outcome import Outcome
 
 
@@ -33,12 +33,14 @@ class PlantNode(Driver):
         self._recorded_s = 0
         self.ros.create_subscription(Heartbeat, RECORDED, self._on_recorded, QoSProfile(depth=1))
 
-        rehearsal = build_plant(self.scenario)
-        rehearsal.judge(WheelCommand.new())
-        rehearsal.advance(WheelCommand.new())
+        self._plant = build_plant(self.scenario)
+        if self.scenario.plant_name == BUILT_IN:  # load its kernels before the run is timed
+            rehearsal = build_plant(self.scenario)
+            rehearsal.judge(WheelCommand.new())
+            rehearsal.advance(WheelCommand.new())
 
     def work(self) -> Outcome:
-        plant, patience_s = build_plant(self.scenario), self.patience_s()
+        plant, patience_s = self._plant, self.patience_s()
         wheel_command = WheelCommand.new()
         its_bytes, state, truth = map(bytes_of, (wheel_command, plant.state, plant.truth))
         payload = slice(len(wire.HEADER), len(wire.HEADER) + len(its_bytes))
@@ -61,7 +63,7 @@ class PlantNode(Driver):
             if verdict == FLYING:
                 self.pace(self.step + 1)
                 while self.step - self._recorded_s >= topics.MAX_LEAD_S and not self.halted():
-                    self.pause(0.002)
+                    self.pause(TICK_S)
                 if outcome := self.halted():
                     return outcome
                 verdict = plant.advance(wheel_command)
@@ -72,6 +74,7 @@ class PlantNode(Driver):
 
     def _on_recorded(self, written: Any) -> None:
         self._recorded_s = written.step
+        self.wake()
 
 
 NODE = PlantNode
