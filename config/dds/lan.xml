@@ -6,7 +6,7 @@
       <transport_descriptor>
         <transport_id>udp</transport_id>
         <type>UDPv4</type>
-        <maxInitialPeersRange>119</maxInitialPeersRange>
+        <maxInitialPeersRange>64</maxInitialPeersRange>
       </transport_descriptor>
     </transport_descriptors>
 
@@ -19,7 +19,12 @@
                Our own nodes shorten it to fit the run's. -->
           <discovery_config>
             <leaseDuration><sec>90000</sec></leaseDuration>
+            <!-- A newcomer may learn of an earlier process only at its next announcement. -->
             <leaseAnnouncement><sec>1</sec></leaseAnnouncement>
+            <initialAnnouncements>
+              <count>40</count>
+              <period><sec>0</sec><nanosec>100000000</nanosec></period>
+            </initialAnnouncements>
           </discovery_config>
         </builtin>
       </rtps>

@@ -7,7 +7,7 @@
         <transport_id>udp</transport_id>
         <type>UDPv4</type>
         <interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>
-        <maxInitialPeersRange>119</maxInitialPeersRange>
+        <maxInitialPeersRange>64</maxInitialPeersRange>
       </transport_descriptor>
     </transport_descriptors>
 
@@ -20,6 +20,12 @@
                Our own nodes shorten it to fit the run's. -->
           <discovery_config>
             <leaseDuration><sec>90000</sec></leaseDuration>
+            <!-- A newcomer may learn of an earlier process only at its next announcement. -->
+            <leaseAnnouncement><sec>1</sec></leaseAnnouncement>
+            <initialAnnouncements>
+              <count>40</count>
+              <period><sec>0</sec><nanosec>100000000</nanosec></period>
+            </initialAnnouncements>
           </discovery_config>
           <metatrafficUnicastLocatorList>
             <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
