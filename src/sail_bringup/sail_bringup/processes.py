@@ -34,7 +34,9 @@ def run_graph(graph: Graph, interrupt: Interrupt) -> int:
     try:
         if not interrupt:
             print(graph.introduction(), flush=True)
+            gc.disable()  # imports make little garbage, and searching for it is much of their time
             _start(graph, running, interrupt)
+            gc.enable()
         while running and not _reap(graph, running, interrupt):
             time.sleep(_POLL_S)
         if interrupt:
@@ -46,8 +48,8 @@ def run_graph(graph: Graph, interrupt: Interrupt) -> int:
 
 def _start(graph: Graph, running: Running, interrupt: Interrupt) -> None:
     before = _threads()
-    importlib.import_module("rclpy")
-    harmless = 1 + _threads() - before  # its tracer has threads, asleep until someone traces
+    _load_ros()
+    harmless = 1 + _threads() - before  # ROS's tracer has threads, asleep until someone traces
     # The lightest go first, and find each other while this process loads the kernels' compiler.
     for node in sorted(graph.nodes, key=lambda node: node.name not in _WITHOUT_KERNELS):
         if interrupt:
@@ -68,11 +70,22 @@ def _start(graph: Graph, running: Running, interrupt: Interrupt) -> None:
         running[node.name] = child
 
 
+def _load_ros() -> None:
+    from rcl_interfaces.msg import ParameterEvent
+    from rclpy.type_support import check_for_type_support
+
+    from sail_msgs.msg import Heartbeat
+
+    for kind in (ParameterEvent, Heartbeat):  # with each comes the rest of its package
+        check_for_type_support(kind)
+
+
 def _threads() -> int:
     return len(list(Path("/proc/self/task").iterdir()))
 
 
 def _become(graph: Graph, node: NodeSpec, as_it_is: bool) -> None:
+    gc.enable()
     os.environ.update(graph.environment)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     arguments = ["--ros-args", "-r", f"__ns:={graph.namespace}"]
