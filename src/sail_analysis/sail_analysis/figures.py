@@ -71,7 +71,8 @@ def _draw_panel(axes: Any, panel: Panel, run: tuple[str, int] | None, bands: boo
     for index, trace in enumerate(panel.traces):
         colour = COLOURS[(run[1] if run else index) % len(COLOURS)]
         label = trace.label if run is None else run[0] if index == 0 else ""
-        axes.plot(*trace.curve, color=colour, linewidth=0.8, label=label)
+        layer = 2 - index / 10 * panel.first_on_top
+        axes.plot(*trace.curve, color=colour, linewidth=0.8, label=label, zorder=layer)
         if trace.against:
             axes.plot(*trace.against, color="black", linewidth=0.6, linestyle="--", zorder=3)
         if trace.band and bands:

@@ -40,6 +40,8 @@ class Panel:
     """Levels drawn on both sides of zero."""
     view: tuple[float, float] | None = None
     """The range shown at first, where a start-up transient would hide the rest."""
+    first_on_top: bool = False
+    """Else each trace is drawn over those before it."""
 
 
 def downsample(time_s: Floats, values: Floats, buckets: int) -> Curve:
@@ -130,7 +132,7 @@ def sensor_panels(run: Run, buckets: int = 1500) -> list[Panel]:
             Trace(label, downsample(run[key].time_s, errors[:, index], buckets))
             for index, label in enumerate(labels)
         ]
-        found.append(Panel(key, f"{title}: reading less truth", unit, traces))
+        found.append(Panel(key, f"{title}: reading less truth", unit, traces, first_on_top=True))
     return found
 
 

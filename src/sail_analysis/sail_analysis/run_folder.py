@@ -81,7 +81,7 @@ def write_summary(folder: Path, summary: Summary) -> None:
 
 def read_summary(folder: Path) -> Summary | None:
     path = folder / "summary.json"
-    return json.loads(path.read_text("utf-8")) if path.is_file() else None
+    return json.loads(path.read_bytes()) if path.is_file() else None
 
 
 def lock_run(folder: Path) -> FolderLock:

@@ -80,6 +80,8 @@ def _plot(panel: Panel, time: Any, faults: list[tuple[float, float, str]]) -> An
         trace.label: _draw(plot, trace, COLOURS[index % len(COLOURS)])
         for index, trace in enumerate(panel.traces)
     }
+    if panel.first_on_top:
+        plot.renderers = plot.renderers[::-1]
     lines = [renderers[0] for renderers in drawn.values()]
     tips = [("", "$name"), ("time (s)", "@x{0}"), (panel.unit, "@y")]
     plot.add_tools(models.HoverTool(renderers=lines, tooltips=tips))
