@@ -100,6 +100,7 @@ def test_any_way_of_saving_gives_the_same_scenario(tmp_path, raw):
         ("faults:\n- kind: amt_stuck\n  axis: 1\n  start_s: 9\n  end_s: 2", 5, "after start_s"),
         ("faults:\n- {kind: manager_silent, start_s: 1, axis: 1}", 2, "does not apply"),
         ("a: &a [1, *a]", 1, "too deeply"),
+        ('extends: "\\ud800"', 1, "is not Unicode text"),
         ("a: &a {<<: *a}", 1, "too deeply"),
         ("seed: 1\nmpc: {<<: 3}", 2, "takes a group of keys"),
         ("maneuver:\n  goal_deg: [0, !radians 0.2, 0]", 2, "the tag !radians is not known"),

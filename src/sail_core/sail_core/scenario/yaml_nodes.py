@@ -23,6 +23,7 @@ _WORDS_FOR_NUMBERS = {".nan": "nan", ".inf": "inf", "+.inf": "inf", "-.inf": "-i
 _COMMA_ADVICE = "looks like a decimal comma: write a point, or a space after each separating comma"
 _TEXT_KEYS = ("name", "extends", "manager", "managers", "plant", "scenarios", "out", "replay")
 
+_NO_LETTER = re.compile("[\\ufffd\\ud800-\\udc7f\\udd00-\\udfff]")  # those between are bytes of a path
 _TAGGED = re.compile(r"(&\S+(\s|#[^\n]*\n)+)?!")
 _STANDARD = "tag:yaml.org,2002:"
 _TYPES = {"int": (int,), "float": (int, float), "bool": (bool,), "null": (type(None),)}
@@ -82,7 +83,7 @@ class Builder:
             return self._sequence(node, path)
         if isinstance(node, MappingNode):
             return self._mapping(node, path)
-        if "\ufffd" in node.value:
+        if _NO_LETTER.search(node.value):
             raise self._refuse(node, path, "is not Unicode text: save the file as UTF-8")
         if tag == "str" or (node.style and not tag):
             return node.value

@@ -82,7 +82,7 @@ def parse_value(key: str, text: str, source: str) -> Any:
 
 def unicode(text: str) -> str:
     """A file's name or an argument as UTF-8, where the locale could not decode it."""
-    return text.encode(errors="surrogateescape").decode(errors="replace")
+    return text.encode(errors="surrogateescape").decode(errors="replace").replace("\ufffd", "?")
 
 
 def parse_yaml(text: str, source: str, *, lines: bool = True, at: KeyPath = ()) -> Document:
