@@ -44,6 +44,15 @@ def open_bag(path: Path, backend: str, namespace: str, topics: Sequence[Topic]) 
     return _McapWriter(path, namespace, topics)
 
 
+@cache
+def is_known(kind: str) -> bool:
+    """Whether we have the definition that a bag needs of this type."""
+    try:
+        return kind in wire.typestore(kind).fielddefs
+    except (OSError, ValueError):
+        return False
+
+
 def _has_rosbag2() -> bool:
     return importlib.util.find_spec("rosbag2_py") is not None
 

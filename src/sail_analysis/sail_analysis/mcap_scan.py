@@ -40,7 +40,7 @@ class McapScan:
         """`expected` are the channels from 1 up, for a file that has lost its own list."""
         self._path = path
         self._position = len(MAGIC)
-        self._chunked = False
+        self._chunked = self._summarised = False
         self._types: dict[int, str] = {}
         self._channels = dict(enumerate(expected, 1))
 
@@ -63,6 +63,7 @@ class McapScan:
         if start := _sound_summary(data):
             for opcode, first, last in _records(data, start, len(data)):
                 self._learn(opcode, data[first:last])
+                self._summarised |= opcode == Opcode.CHANNEL
 
     def _read(
         self, data: _Bytes, start: int, end: int, loose: bool
@@ -70,7 +71,8 @@ class McapScan:
         """Between chunks, what looks like a message is the wreck of something else."""
         for opcode, first, last in _records(data, start, end):
             if opcode in (Opcode.SCHEMA, Opcode.CHANNEL):
-                self._learn(opcode, data[first:last])
+                if not (loose and self._summarised):  # no checksum covers what is loose
+                    self._learn(opcode, data[first:last])
             elif opcode == Opcode.MESSAGE and not (loose and self._chunked):
                 if loose:
                     self._position = last

@@ -7,7 +7,7 @@ from math import radians
 from pathlib import Path
 
 from sail_analysis.attitude import true_angles
-from sail_analysis.bag_writer import open_bag
+from sail_analysis.bag_writer import is_known, open_bag
 from sail_analysis.batch import Batch, Encoded
 from sail_analysis.metrics import Metrics, Summary
 from sail_analysis.run_folder import lock_run, read_summary, write_summary
@@ -106,6 +106,7 @@ def _rewrite(folder: Path, fallback: RunResult | None) -> Summary:
     writer.write(Encoded.of([(topics.RUN_INFO, 0, run_info(scenario, version))]))
     for stretch in bag.stretches(others=True) if bag else ():
         kept = [m for m in stretch if m[0] not in (topics.RUN_INFO, topics.RUN_RESULT)]
+        kept = [m for m in kept if is_known(m[0].type)]  # the rest stay in the old bag alone
         batch = Batch.decode(kept)
         writer.write(Encoded.of(kept))
         metrics.add(batch)

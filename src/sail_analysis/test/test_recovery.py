@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from mcap.reader import make_reader
+from mcap.writer import Writer
 
 from sail_analysis import load_run
 from sail_analysis.bag_reader import Bag
@@ -13,6 +14,7 @@ from sail_analysis.run_folder import RunWriter, read_summary
 from sail_core import InputError, load_scenario
 
 FORMAT_1 = Path(__file__).parent / "format_1"
+_OTHER_TYPES = "tf2_msgs/msg/TFMessage", "own_msgs/msg/Own", "odd"
 
 
 @pytest.fixture
@@ -134,6 +136,26 @@ def test_the_first_releases_bag_is_recovered_too(tmp_path, damage):
     summary = recovered(folder)
     assert summary["state_digest"] == read_summary(FORMAT_1 / "run")["state_digest"]
     assert summary["version"] is None
+
+
+def test_other_topics_are_kept_if_their_types_are_known(folder):
+    messages = list(Bag(folder).messages())
+    shutil.rmtree(folder / "bag")
+    (folder / "bag").mkdir()
+    rows = [(topic.resolve(""), topic.type, time_s, data) for topic, time_s, data in messages]
+    rows += [(f"/{kind[:3]}", kind, 2050, b"\0\1\0\0\0\0\0\0") for kind in _OTHER_TYPES]
+    with (folder / "bag/bag_0.mcap").open("wb") as file:  # with no chunks, and never closed
+        writer, channels = Writer(file, use_chunking=False), {}
+        writer.start("ros2")
+        for name, kind, time_s, data in rows:
+            if name not in channels:
+                schema = writer.register_schema(kind, "ros2msg", b"")
+                channels[name] = writer.register_channel(name, "cdr", schema)
+            writer.add_message(channels[name], time_s * 10**9, data, 0)
+    recovered(folder)
+    assert list(Bag(folder).messages()) == messages
+    names = {topic.name for topic, _, _ in Bag(folder).messages(others=True)}
+    assert names - {topic.name for topic, _, _ in messages} == {"/tf2"}
 
 
 def test_a_run_that_is_being_recorded_is_left_alone(folder):

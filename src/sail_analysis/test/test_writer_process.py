@@ -9,7 +9,9 @@ from sail_analysis.bag_reader import Bag
 from sail_analysis.recover import is_whole
 from sail_analysis.run_folder import read_summary
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() == 1, reason="needs Linux and two cores")
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux" or os.cpu_count() == 1, reason="needs Linux and two cores"
+)
 
 LONG = "run", "hold_0", "--engine", "direct", "--set", "duration_s=300000", "--out", "run"
 
