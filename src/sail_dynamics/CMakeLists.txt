@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
 project(sail_dynamics NONE)
 
-include(../../packaging/python_package.cmake)
+include(../sail_core/cmake/python_package.cmake)
 ament_package()
