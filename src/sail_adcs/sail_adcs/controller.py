@@ -18,6 +18,8 @@ from sail_models.rotations import angle_between
 from sail_models.srp import Sunlight
 from sail_models.vectors import minus, plus, store, vector
 
+_FRESH_S = 15  # the age up to which a star fix still vouches for the attitude
+
 
 class Loop(Struct):
     navigation: Navigation
@@ -34,8 +36,9 @@ class Loop(Struct):
     momentum_integral_b: Floats3
     rcd_pulse: float
     """s, signed, since the last measurement."""
+    stars_missed: bool
     tachometers_missed: bool
-    """Since the last measurement."""
+    """Whether these sensors have been out since the last measurement."""
     command: WheelCommand
 
 
@@ -78,6 +81,7 @@ def control_on_sensors(adcs: Adcs, readings: SensorReadings) -> None:
     reference, reference_rate_b = reference_at(adcs.legs, float(readings.time_s))
     navigate(loop.navigation, readings, reference, reference_rate_b, believed)
     read_wheels(loop.wheels, readings, believed)
+    loop.stars_missed |= loop.navigation.fix_age_s > _FRESH_S
     loop.tachometers_missed |= not readings.valid[TACHOMETERS]
     believed.time_s, believed.rcd_duty = readings.time_s, readings.rcd_duty
     if readings.valid[ENCODERS]:

@@ -9,7 +9,6 @@ from sail_core.scenario.faults import SIGNALS
 from sail_core.scenario.schema import Scenario
 
 _BLOCK = 64  # measurements' worth of noise drawn at once
-_FRESH_S = 10  # the age up to which a star fix still vouches for the attitude
 _ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL = range(4)
 _NONE = 0.0, 0.0, 0.0
 
@@ -44,13 +43,13 @@ class Telemetry:
         else:  # an encoder's last step may lie past the reach
             amt_position = np.minimum(np.maximum(amt_position, -self._reach), self._reach)
         signals, valid = values[:12].reshape(4, 3), np.ones(4, dtype=bool)
-        valid[_ATTITUDE] = self._navigation.fix_age_s <= _FRESH_S
+        valid[_ATTITUDE] = not loop.stars_missed
         valid[_RATE], valid[_MOMENTUM] = not self._navigation.gyro_out, not loop.tachometers_missed
         self._spoil(time_s, signals, valid)
         signals[~valid] = 0.0
 
         pulse, sun_b = float(loop.rcd_pulse), self._light.sun_b(attitude)
-        loop.rcd_pulse, loop.tachometers_missed = 0.0, False
+        loop.rcd_pulse, loop.stars_missed, loop.tachometers_missed = 0.0, False, False
         return Measurement(
             time_s=time_s,
             attitude=signals[_ATTITUDE],

@@ -1,6 +1,7 @@
-"""What the filters share: the measurement update, and the estimate that they publish."""
+"""What the filters share: the estimate that they publish."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,71 +9,52 @@ from sail_core.arrays import Floats
 from sail_core.errors import RunError
 from sail_core.messages import Estimate, Measurement
 from sail_core.scenario.schema import Scenario
-from sail_estimator.square_root import SquareRootFilter
 from sail_models.geometry import WheelShare
-from sail_models.linear_model import ATTITUDE, INTEGRAL, MOMENTUM, RATE, LinearModel
 
-NOTHING: Floats = np.empty(0)
+
+class Belief(NamedTuple):
+    """The fields of `Estimate` that a filter works out itself."""
+
+    attitude: Floats
+    rate_b: Floats
+    momentum_b: Floats
+    error_integral: Floats
+    disturbance_b: Floats
+    disturbance_sigma_b: Floats
+    innovation: float
+    model: Floats = np.empty(0)
+    model_sigma: Floats = np.empty(0)
 
 
 class DisturbanceFilter(ABC):
-    """A filter whose first 12 states are those of `LinearModel`."""
-
-    filter: SquareRootFilter
-
     def __init__(self, scenario: Scenario) -> None:
-        self.model = LinearModel(scenario)
         self.last: Measurement | None = None
-        self.sensor_sigma = scenario.sensors.sigmas()
         self._wheels = WheelShare(scenario.wheels)
 
     @abstractmethod
-    def predict(self, measurement: Measurement) -> None:
-        """Advance to the measurement's time, with what the actuators report they did."""
-
-    @abstractmethod
-    def disturbance(self, time_s: int) -> tuple[Floats, Floats]:
-        """The disturbance torque, and its standard deviation."""
-
-    def learnt(self) -> tuple[Floats, Floats]:
-        """Any parameters learnt in flight, and their standard deviations."""
-        return NOTHING, NOTHING
-
-    def update(self, measurement: Measurement) -> float:
-        values, valid = self.model.error_state(measurement), measurement.valid.repeat(3)
-        return self.filter.update(values, self.sensor_sigma, valid)
+    def take(self, measurement: Measurement) -> Belief:
+        """Advance to the measurement's time with what the actuators report, and correct by it."""
 
     def step(self, measurement: Measurement) -> Estimate:
         """Take the next measurement. Every period must come, once and in order."""
-        time_s = measurement.time_s
         with np.errstate(all="ignore"):
-            self.predict(measurement)
-            innovation = self.update(measurement)
-            x, (torque_b, sigma_b) = self.filter.mean, self.disturbance(time_s)
-        if not np.isfinite(x.sum() + sigma_b.sum() + innovation):
+            belief = self.take(measurement)
+            sound = np.isfinite(np.concatenate(belief[:6]).sum() + belief.innovation)
+        if not sound:
             raise RunError(
-                f"the filter blew up at {time_s} s; check the inertias, gains and variances"
+                f"the filter blew up at {measurement.time_s} s; "
+                "check the inertias, gains and variances"
             )
-        attitude, rate_b = self.model.reference.at(time_s)
-        model, model_sigma = self.learnt()
         wheels = measurement.wheel_momentum, measurement.wheel_ok
         self.last = measurement
         return Estimate(
-            time_s=time_s,
-            attitude=attitude + x[ATTITUDE],
-            rate_b=rate_b + x[RATE],
-            momentum_b=x[MOMENTUM].copy(),
-            error_integral=x[INTEGRAL].copy(),
-            disturbance_b=torque_b,
-            disturbance_sigma_b=sigma_b,
-            model=model,
-            model_sigma=model_sigma,
-            innovation=innovation,
+            time_s=measurement.time_s,
             measured=3 * int(measurement.valid.sum()),
-            wheel_momentum=self._wheels.share(x[MOMENTUM], *wheels),
+            wheel_momentum=self._wheels.share(belief.momentum_b, *wheels),
             wheel_ok=measurement.wheel_ok,
             momentum_integral_b=measurement.momentum_integral_b,
             amt_position=measurement.amt_position,
             srp_force_b=measurement.srp_force_b,
             rcd_torque=measurement.rcd_torque,
+            **belief._asdict(),
         )

@@ -2,8 +2,8 @@
 
 from sail_core.scenario.schema import Scenario
 from sail_estimator.base import DisturbanceFilter
-from sail_estimator.kalman import PaperFilter
-from sail_estimator.learning import LearningFilter
+from sail_estimator.learning.filter import LearningFilter
+from sail_estimator.paper.kalman import PaperFilter
 
 
 def build_filter(scenario: Scenario) -> DisturbanceFilter:

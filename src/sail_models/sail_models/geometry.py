@@ -42,6 +42,13 @@ def inertia_matrix(masses: Masses, amt_position: Floats) -> Floats:
     return inertia
 
 
+def arm_matrix(masses: Masses, amt_position: Floats) -> Floats:
+    """Turns a force at the sail's centre into its torque about the common centre of mass."""
+    (x, y), z = amt_position.tolist(), float(masses.offset)
+    arm: Floats = float(masses.lever) * np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
+    return arm
+
+
 def balancing_position(masses: Masses, force_b: Floats, torque_b: Floats) -> Floats:
     """The AMT position at which the sail's force gives `torque_b` in yaw and pitch."""
     f1, f2, f3 = masses.lever * force_b

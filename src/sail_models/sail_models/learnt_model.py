@@ -23,6 +23,15 @@ FORCE = slice(24, 28)
 """The force's tilt towards b1 and b2 (rad), and its relative error along b3 and in the plane."""
 RCD = 28
 """The relative error of the RCDs' torque."""
+
+# After the parameters, `Estimate.model` holds these.
+NET_TORQUE = slice(29, 32)
+"""N·m: the sunlight's torque about the centre of mass, with the AMT where it is."""
+TOTAL_MOMENTUM = slice(32, 35)
+"""N·m·s, in the body frame."""
+RCD_DUTY = 35
+"""The signed part of the past period for which the RCDs were on."""
+
 _TILT, _NORMAL, _IN_PLANE = 24, 26, 27
 
 

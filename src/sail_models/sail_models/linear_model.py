@@ -3,7 +3,7 @@
 The state is in errors from the reference, so that the reference may move within a period:
 attitude error, rate error, the wheels' body momentum and the PID's integral. The inputs are the
 disturbance torque, the AMT's position, the RCDs' torque, and the constant 1.
-With `adcs.feedforward`, the wheels also take up at once what the nominal vehicle would feel.
+With `adcs.feedforward`, the wheels also take up at once what the model expects the body to feel.
 """
 
 from math import cos, sin
@@ -20,17 +20,14 @@ from sail_models.pid import Gains, pid_gains
 from sail_models.reference import Reference, reference_at
 from sail_models.rotations import euler_rate
 from sail_models.srp import Sunlight
-from sail_models.vectors import cross, minus, plus, store, times, vector
+from sail_models.vectors import cross, minus, plus, store, times, unit, vector
 
 STATES, INPUTS = 12, 7
 ATTITUDE, RATE, MOMENTUM, INTEGRAL = (slice(i, i + 3) for i in (0, 3, 6, 9))
 DISTURBANCE, AMT, RCD, CONSTANT = slice(12, 15), slice(15, 17), 17, 18
 """Columns of the inputs in [A B]."""
 _ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL, _DISTURBANCE, _AMT = 0, 3, 6, 9, 12, 15  # where each begins
-_NOTHING_FED = np.zeros((0, 3))
-
-Loads = tuple[Floats, Floats]
-"""Force and torque."""
+_NOTHING_FED = np.empty(0)
 
 
 class LinearModel:
@@ -42,8 +39,7 @@ class LinearModel:
         self.masses = mass_properties(scenario.vehicle)
         self._inertia = self.masses.own_inertia.copy()
         self.gains = pid_gains(scenario.adcs)
-        self._nominal = mass_properties(scenario.vehicle)
-        self._light = Sunlight(scenario) if scenario.adcs.feedforward else None
+        self.feeds_forward, self._light = scenario.adcs.feedforward, Sunlight(scenario)
         # Units in which the states are of one size, so that the exponential needs few squarings.
         inertia = self._inertia
         self.units = np.ones(STATES + INPUTS)
@@ -73,19 +69,18 @@ class LinearModel:
         momentum_b: Floats,
         amt_position: Floats,
         force_b: Floats,
-        fed: Loads | None = None,
+        fed_b: Floats | None = None,
     ) -> Floats:
         """ẋ = [A B]·(x, inputs) in the period that begins at `start_s`.
 
-        `fed` is the sunlight that the feedforward expects, if not that on the reference.
+        `fed_b` is the sunlight's torque as the feedforward has it, if not that on the reference.
         """
         path = _mean_path(self.reference.legs, float(start_s), self.period_s)
-        taken_up = _NOTHING_FED
-        if self._light:
-            force, torque = fed or self._light.loads(np.array(path[0]))
-            taken_up = _fed_forward(self._nominal, path, momentum_b, amt_position, force, torque)
-        about = momentum_b, amt_position, force_b
-        return _jacobian(self.masses, self.gains, path, *about, taken_up)
+        if not self.feeds_forward:
+            fed_b = _NOTHING_FED
+        elif fed_b is None:
+            fed_b = self._light.loads(np.array(path[0]))[1]
+        return _jacobian(self.masses, self.gains, path, momentum_b, amt_position, force_b, fed_b)
 
     def discrete(
         self,
@@ -93,11 +88,11 @@ class LinearModel:
         momentum_b: Floats,
         amt_position: Floats,
         force_b: Floats,
-        fed: Loads | None = None,
+        fed_b: Floats | None = None,
     ) -> Floats:
         """x⁺ = [A B]·(x, inputs) over that period, with the inputs held."""
         square = np.zeros((STATES + INPUTS, STATES + INPUTS))
-        square[:STATES] = self.continuous(start_s, momentum_b, amt_position, force_b, fed)
+        square[:STATES] = self.continuous(start_s, momentum_b, amt_position, force_b, fed_b)
         square[:STATES] *= self.period_s / self._rescale
         step: Floats = expm(square)[:STATES] * self._rescale
         return step
@@ -105,8 +100,8 @@ class LinearModel:
     def horizon(self, estimate: Estimate, periods: int) -> Floats:
         """`discrete` for each of the next periods, about the estimate, with the sunlight held."""
         self.reference.hear(estimate.time_s)
-        fed = self._light.loads(estimate.attitude) if self._light else None
-        about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b, fed
+        fed_b = self._light.loads(estimate.attitude)[1] if self.feeds_forward else None
+        about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b, fed_b
         starts = estimate.time_s + self.period_s * np.arange(periods)
         steps = np.empty((periods, STATES, STATES + INPUTS))
         for j, same in enumerate(self.repeats(starts)):
@@ -138,14 +133,20 @@ def _jacobian(
     momentum_b: Floats,
     amt_position: Floats,
     force_b: Floats,
-    taken_up: Floats,
+    fed_b: Floats,
 ) -> Floats:
     attitude, rate, _ = path
     r = sail_centre(masses, amt_position[0], amt_position[1])
     out = np.zeros((STATES, STATES + INPUTS))
     torque = _torques(masses, path, vector(momentum_b), amt_position, vector(force_b))
+    for i in range(len(fed_b)):  # the wheels take all that does not come from an error
+        for column in range(STATES + INPUTS):
+            if _MOMENTUM <= column < _INTEGRAL or column >= _AMT:
+                out[_MOMENTUM + i, column], torque[column, i] = torque[column, i], 0.0
+        out[_MOMENTUM + i, CONSTANT] += fed_b[i]
+        torque[CONSTANT, i] -= fed_b[i]
     for i in range(3):
-        store(out[ATTITUDE, _RATE + i], euler_rate(attitude, _unit(i)))
+        store(out[ATTITUDE, _RATE + i], euler_rate(attitude, unit(i)))
         out[_INTEGRAL + i, _ATTITUDE + i] = 1.0
         for first, gain in (
             (_ATTITUDE, gains.kp[i]),
@@ -154,10 +155,6 @@ def _jacobian(
         ):
             out[_MOMENTUM + i, first + i] = gain
             torque[first + i, i] -= gain
-    for column in range(len(taken_up)):
-        for i in range(3):
-            out[_MOMENTUM + i, column] += taken_up[column, i]
-            torque[column, i] -= taken_up[column, i]
     for column in range(STATES + INPUTS):
         store(out[RATE, column], inertia_solve(masses, r, vector(torque[column])))
 
@@ -183,15 +180,15 @@ def _torques(
     torque = np.zeros((STATES + INPUTS, 3))
     constant = plus(cross(spin, rate), times(masses.lever, cross(r, force_b)))
     for i in range(3):
-        unit = _unit(i)
-        turned = cross(plus(spin, momentum_b), unit)
-        store(torque[_RATE + i], minus(turned, cross(rate, inertia_times(masses, r, unit))))
-        store(torque[_MOMENTUM + i], cross(unit, rate))
+        axis = unit(i)
+        turned = cross(plus(spin, momentum_b), axis)
+        store(torque[_RATE + i], minus(turned, cross(rate, inertia_times(masses, r, axis))))
+        store(torque[_MOMENTUM + i], cross(axis, rate))
         torque[_DISTURBANCE + i, i] = 1.0
         if i < 2:  # the AMT changes the inertia, and shifts the force's arm
-            inertial = plus(_shifted(r, unit, acceleration), cross(rate, _shifted(r, unit, rate)))
+            inertial = plus(_shifted(r, axis, acceleration), cross(rate, _shifted(r, axis, rate)))
             shift = plus(
-                times(masses.reduced_mass, inertial), times(masses.lever, cross(unit, force_b))
+                times(masses.reduced_mass, inertial), times(masses.lever, cross(axis, force_b))
             )
             store(torque[_AMT + i], shift)
             constant = minus(constant, times(amt_position[i], shift))
@@ -201,27 +198,6 @@ def _torques(
 
 
 @kernel
-def _fed_forward(
-    nominal: Masses,
-    path: tuple[Vector, Vector, Vector],
-    momentum_b: Floats,
-    amt_position: Floats,
-    force_b: Floats,
-    torque_b: Floats,
-) -> Floats:
-    """The part of `_torques` that the feedforward knows. It uses no error, and its own torque."""
-    known = _torques(nominal, path, vector(momentum_b), amt_position, vector(force_b))
-    known[RATE] = known[DISTURBANCE] = 0.0
-    store(known[CONSTANT], plus(vector(known[CONSTANT]), vector(torque_b)))
-    return known
-
-
-@kernel
 def _shifted(r: Vector, step: Vector, v: Vector) -> Vector:
     """How r × (r × v) changes as r takes a step."""
     return plus(cross(step, cross(r, v)), cross(r, cross(step, v)))
-
-
-@kernel
-def _unit(axis: int) -> Vector:
-    return 1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)

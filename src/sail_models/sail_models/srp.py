@@ -40,6 +40,7 @@ class Sunlight:
         front, back = optics.front_emissivity, optics.back_emissivity
         emission = front * optics.front_non_lambertian - back * optics.back_non_lambertian
         self.facets = facets(scenario.sail)
+        self.area_m2 = float(self.facets[0].sum())
         self._sun_a = -sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence)
         rcd = scenario.rcd
         self.constants = Light.new(

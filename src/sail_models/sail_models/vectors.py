@@ -51,3 +51,15 @@ def dot(u: Vector, v: Vector) -> float:
 @kernel
 def cross(u: Vector, v: Vector) -> Vector:
     return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
+
+
+@kernel
+def combine(rows: Floats, weights: Vector) -> Vector:
+    """The weighted sum of three vectors."""
+    two = plus(times(weights[0], vector(rows[0])), times(weights[1], vector(rows[1])))
+    return plus(two, times(weights[2], vector(rows[2])))
+
+
+@kernel
+def unit(axis: int) -> Vector:
+    return 1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)

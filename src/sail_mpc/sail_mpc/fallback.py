@@ -15,14 +15,19 @@ _ROLL_FRACTION = 0.2  # of a wheel's capacity
 
 
 def unload(scenario: Scenario, estimate: Estimate, disturbance_b: Floats, why: str) -> Command:
-    """Cancel the disturbance, and drain the wheels over a few periods. Needs no solver."""
+    """Needs no solver."""
+    position, roll = unloading_position(scenario, estimate, disturbance_b), estimate.momentum_b[2]
+    on = abs(roll) > _ROLL_FRACTION * scenario.wheels.max_momentum_nms
+    pulse = -copysign(scenario.manager_period_s, roll) if on else 0.0
+    return Command(position, pulse, SolverStatus.FALLBACK, why)
+
+
+def unloading_position(scenario: Scenario, estimate: Estimate, disturbance_b: Floats) -> Floats:
+    """A period's move towards cancelling the disturbance, and draining the wheels over a few."""
     period_s, here = scenario.manager_period_s, estimate.amt_position
     masses = mass_properties(scenario.vehicle)
     torque_b = -disturbance_b - estimate.momentum_b / (_UNLOAD_PERIODS * period_s)
     force_b = estimate.srp_force_b
     wanted = balancing_position(masses, force_b, torque_b) if force_b[2] > 0.0 else here
     step, reach = np.multiply(scenario.amt.max_rate_m_s, period_s), scenario.amt.max_position_m
-    position = np.clip(np.clip(wanted, here - step, here + step), np.negative(reach), reach)
-    roll = estimate.momentum_b[2]
-    on = abs(roll) > _ROLL_FRACTION * scenario.wheels.max_momentum_nms
-    return Command(position, -copysign(period_s, roll) if on else 0.0, SolverStatus.FALLBACK, why)
+    return np.clip(np.clip(wanted, here - step, here + step), np.negative(reach), reach)

@@ -12,8 +12,8 @@ from sail_core.scenario.schema import Scenario
 from sail_models.geometry import WheelShare
 from sail_models.learnt_model import PARAMETERS
 from sail_models.linear_model import MOMENTUM, STATES
-from sail_mpc.forecast import RAMP, Forecaster
-from sail_mpc.linear_program import LinearProgram
+from sail_mpc.preview.forecast import RAMP, Forecaster
+from sail_mpc.preview.linear_program import LinearProgram
 
 MAX_PERIODS = 3000
 _RCD_COST_M = 1e-4  # for a period: too little to buy with travel, enough to leave none unneeded

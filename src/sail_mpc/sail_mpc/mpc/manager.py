@@ -7,8 +7,8 @@ from sail_core.manager import Command
 from sail_core.messages import Estimate, SolverStatus
 from sail_core.scenario.schema import Scenario
 from sail_mpc.fallback import unload
-from sail_mpc.program import OTHER_STATES, WHEELS, Formulation, Program
-from sail_mpc.solver import Solution, Solver
+from sail_mpc.mpc.program import OTHER_STATES, WHEELS, Formulation, Program
+from sail_mpc.mpc.solver import Solution, Solver
 
 _NEGLIGIBLE = 1e-4  # of an input's range: the solver's tolerance, not a demand
 

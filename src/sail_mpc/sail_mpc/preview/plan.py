@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sail_core.arrays import Flags, Floats
-from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.linear_model import MOMENTUM, STATES
-from sail_mpc.forecast import RAMP, Forecast
-from sail_mpc.linear_program import Indices, LinearProgram, Optimum
+from sail_mpc.preview.forecast import RAMP, Forecast
+from sail_mpc.preview.linear_program import Indices, LinearProgram, Optimum
 
 _PEAK_COST = 200.0  # for the greatest excess over the soft limit
 _EXCESS_COST = 4.0  # for the excess in each period, so that the plan comes back from a peak
@@ -28,6 +27,21 @@ class Burn(NamedTuple):
 
     sign: int = 0
     periods: int = 0
+
+
+class Situation(NamedTuple):
+    state: Floats
+    """The linear model's."""
+    wheel_momentum: Floats
+    share: Floats
+    wheel_ok: Flags
+    amt_position: Floats
+    amt_stuck: Flags
+    rcd_stuck_at: int | None
+    burn: Burn
+    busy: Flags
+    """For each period to plan, whether a slew is near."""
+    soft_limit: float
 
 
 class Plan(NamedTuple):
@@ -54,23 +68,19 @@ def blocks(busy: Flags) -> Indices:
 
 
 def make_plan(
-    scenario: Scenario,
-    estimate: Estimate,
-    state: Floats,
-    share: Floats,
-    forecast: Forecast,
-    busy: Flags,
-    burn: Burn,
+    scenario: Scenario, now: Situation, forecast: Forecast
 ) -> tuple[Plan | None, Optimum]:
-    keys, capacity, here = scenario.preview, scenario.wheels.max_momentum_nms, estimate.amt_position
+    keys, capacity, here = scenario.preview, scenario.wheels.max_momentum_nms, now.amt_position
+    busy, burn, share = now.busy, now.burn, now.share
     step = np.multiply(scenario.amt.max_rate_m_s, scenario.manager_period_s)
     edges = blocks(busy)
     lengths, count = np.diff(edges), len(edges) - 1
-    response = _respond(*forecast[:4], state, here, step, edges) / capacity
+    drift = forecast.drift + (now.rcd_stuck_at or 0) * forecast.rcd
+    response = _respond(*forecast[:3], drift, now.state, here, step, edges) / capacity
     if not np.isfinite(response).all():
         return None, Optimum(None, "the model is not finite", 0.0, 0)
     free, forced = response[:, :, 0], response[:, :, 1:]
-    offset = estimate.wheel_momentum / capacity - share @ free[0]
+    offset = now.wheel_momentum / capacity - share @ free[0]
 
     # Each input is a positive part less a negative one, so that its size has a linear cost.
     program = LinearProgram()
@@ -80,7 +90,8 @@ def make_plan(
     if burn.sign:  # a pulse that is under way is cheaper to go on with than another is to begin
         side = costs[int(burn.sign < 0), :, 2]
         side *= np.where(edges[:-1] < burn.periods, -0.1, 0.5 + 0.5 * edges[:-1] / edges[-1])
-    inputs = program.variables((2, count, 3), 0.0, lengths[:, None], costs)
+    usable = np.append(~now.amt_stuck, now.rcd_stuck_at is None)
+    inputs = program.variables((2, count, 3), 0.0, lengths[:, None] * usable, costs)
     plus, minus = inputs.reshape(2, -1)
 
     checked = np.flatnonzero(busy | np.isin(np.arange(1, len(busy) + 1), edges)) + 1
@@ -96,11 +107,9 @@ def make_plan(
         (len(checked),), 0.0, np.inf, _EXCESS_COST * np.diff(checked, prepend=0)
     )
     peak = program.variables((), 0.0, np.inf, _PEAK_COST)
-    working = share[estimate.wheel_ok]
+    working = share[now.wheel_ok]
     sides = np.vstack([working, -working])
-    room = keys.soft_limit_fraction - np.append(
-        offset[estimate.wheel_ok], -offset[estimate.wheel_ok]
-    )
+    room = now.soft_limit - np.append(offset[now.wheel_ok], -offset[now.wheel_ok])
     program.constrain(
         -np.inf,
         np.tile(room, (len(checked), 1)),

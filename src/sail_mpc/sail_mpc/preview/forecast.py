@@ -6,7 +6,7 @@ import numpy as np
 
 from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
-from sail_models.geometry import balancing_position
+from sail_models.geometry import arm_matrix, balancing_position
 from sail_models.learnt_model import INERTIA, learnt_loads
 from sail_models.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
 from sail_models.srp import Sunlight
@@ -37,6 +37,12 @@ class Forecaster:
         )
         return np.array(force_b), np.array(torque_b), rcd
 
+    def net_torque(self, attitude: Floats, amt_position: Floats, model: Floats) -> Floats:
+        """About the centre of mass, without the RCDs'."""
+        force_b, torque_b, _ = self.loads(attitude, model)
+        net_b: Floats = torque_b + arm_matrix(self.linear.masses, amt_position) @ force_b
+        return net_b
+
     def forecast(
         self, start_s: int, periods: int, model: Floats, momentum_b: Floats, amt_position: Floats
     ) -> Forecast:
@@ -49,7 +55,7 @@ class Forecaster:
             force_b, torque_b, rcd = self.loads(
                 linear.reference.at(time_s + linear.period_s / 2)[0], model
             )
-            step[:] = linear.discrete(time_s, momentum_b, amt_position, force_b)
+            step[:] = linear.discrete(time_s, momentum_b, amt_position, force_b, torque_b)
             step[:, CONSTANT] += step[:, DISTURBANCE] @ torque_b
             step[:, RCD] *= rcd
         steps = steps[np.cumsum(fresh) - 1]

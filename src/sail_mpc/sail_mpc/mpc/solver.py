@@ -12,7 +12,7 @@ from scipy.sparse import csc_matrix
 
 from sail_core.arrays import Flags, Floats
 from sail_core.messages import Estimate
-from sail_mpc.program import OTHER_STATES, WHEELS, Formulation, Program
+from sail_mpc.mpc.program import OTHER_STATES, WHEELS, Formulation, Program
 
 _INFINITY = 1e20
 _SETTINGS: dict[str, Any] = {

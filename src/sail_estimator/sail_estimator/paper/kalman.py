@@ -2,12 +2,19 @@
 
 import numpy as np
 
-from sail_core.arrays import Floats
 from sail_core.messages import Measurement
 from sail_core.scenario.schema import Scenario
-from sail_estimator.base import DisturbanceFilter
+from sail_estimator.base import Belief, DisturbanceFilter
 from sail_estimator.square_root import SquareRootFilter
-from sail_models.linear_model import DISTURBANCE, MOMENTUM, STATES
+from sail_models.linear_model import (
+    ATTITUDE,
+    DISTURBANCE,
+    INTEGRAL,
+    MOMENTUM,
+    RATE,
+    STATES,
+    LinearModel,
+)
 
 
 class PaperFilter(DisturbanceFilter):
@@ -15,6 +22,7 @@ class PaperFilter(DisturbanceFilter):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
+        self.model, self._sensor_sigma = LinearModel(scenario), scenario.sensors.sigmas()
         keys = scenario.estimator
         angles = np.radians(1.0) ** 2 * np.array(
             [keys.attitude_variance_deg2, keys.rate_variance_deg2_s2]
@@ -28,7 +36,22 @@ class PaperFilter(DisturbanceFilter):
         self.filter = SquareRootFilter(np.zeros(15), np.sqrt(factors * self._variance))
         self._transition = np.eye(15)
 
-    def predict(self, measurement: Measurement) -> None:
+    def take(self, measurement: Measurement) -> Belief:
+        self._predict(measurement)
+        values, valid = self.model.error_state(measurement), measurement.valid.repeat(3)
+        innovation = self.filter.update(values, self._sensor_sigma, valid)
+        x, (attitude, rate_b) = self.filter.mean, self.model.reference.at(measurement.time_s)
+        return Belief(
+            attitude=attitude + x[ATTITUDE],
+            rate_b=rate_b + x[RATE],
+            momentum_b=x[MOMENTUM].copy(),
+            error_integral=x[INTEGRAL].copy(),
+            disturbance_b=x[DISTURBANCE].copy(),
+            disturbance_sigma_b=self.filter.sigma()[DISTURBANCE],
+            innovation=innovation,
+        )
+
+    def _predict(self, measurement: Measurement) -> None:
         last, x = self.last, self.filter.mean
         if last is None:  # the paper's first covariance is the prior of the first measurement
             return
@@ -40,6 +63,3 @@ class PaperFilter(DisturbanceFilter):
         variance[DISTURBANCE] += self._rate_gain * self.model.reference.at(last.time_s)[1] ** 2
         mean = np.concatenate([step @ inputs, x[DISTURBANCE]])
         self.filter.predict(mean, self._transition, np.diag(np.sqrt(variance)))
-
-    def disturbance(self, time_s: int) -> tuple[Floats, Floats]:
-        return self.filter.mean[DISTURBANCE].copy(), self.filter.sigma()[DISTURBANCE]

@@ -1,0 +1,1 @@
+"""The filter that learns the vehicle from its balance of momentum."""

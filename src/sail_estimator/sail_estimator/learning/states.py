@@ -1,0 +1,21 @@
+"""The learning filter's states."""
+
+from sail_models.learnt_model import PARAMETERS
+
+MEAN_ERROR = slice(0, 3)
+"""rad: the attitude less the reference, as a mean over the past period."""
+ERROR = slice(3, 6)
+"""rad: the same, now."""
+TOTAL = slice(6, 9)
+"""N·m·s: the total angular momentum, in the body frame."""
+MOVING = TOTAL.stop
+"""How many states the motion changes. The rest are parameters."""
+MODEL = slice(MOVING, MOVING + PARAMETERS)
+"""Those of `sail_models.learnt_model`."""
+WHEEL_MAP = slice(MODEL.stop, MODEL.stop + 9)
+"""By rows, W in: the wheels' true body momentum = (I + W)·the measured one."""
+SUN_LAG, AMT_LAG = WHEEL_MAP.stop, WHEEL_MAP.stop + 1
+"""s: how late the torque follows the attitude, and the AMT its command."""
+BACKLASH = AMT_LAG + 1
+"""m."""
+SIZE = BACKLASH + 1

@@ -1,0 +1,1 @@
+"""Shen and Caverly's filter."""
