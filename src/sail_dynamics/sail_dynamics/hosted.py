@@ -1,13 +1,12 @@
 """Another simulator in the built-in plant's place, through the interface of `sail_core.plant`."""
 
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from sail_core.arrays import Floats, bytes_of
+from sail_core.arrays import Floats, Struct, bytes_of
 from sail_core.errors import InputError, RunError, one_line
 from sail_core.messages import PlantState, SensorReadings, SrpTruth, WheelCommand
 from sail_core.plant import Plant, Truth
@@ -22,9 +21,18 @@ from sail_dynamics.rcds import Rcds, switch_rcds
 from sail_dynamics.sensors.faults import sensor_fault_table, spoil
 from sail_models.compiled import kernel
 from sail_models.quaternions import quaternion, to_euler
-from sail_models.readings import as_readings, numbers, unit_quaternion
+from sail_models.readings import numbers, readings_bytes, unit_quaternion
 from sail_models.srp import Sunlight, sun_angles
 from sail_models.vectors import store, vector
+
+
+class Books(Struct):
+    """One record, since each that is passed to a kernel costs microseconds."""
+
+    amt: Amt
+    rcds: Rcds
+    state: PlantState
+    readings: SensorReadings
 
 
 class HostedPlant(BasePlant):
@@ -33,91 +41,79 @@ class HostedPlant(BasePlant):
 
     def __init__(self, scenario: Scenario, build: Callable[[Scenario], Plant]) -> None:
         real = self._real = scenario.plant()
-        self.state = PlantState.new(attitude=np.radians(real.maneuver.initial_deg))
-        self.truth, self.readings = SrpTruth.new(), SensorReadings.new()
-        self._amt, self._rcds, self._judge = Amt.new(), Rcds.new(), build_judge(real)
+        books = self._books = Books.new()
+        books.state.attitude = np.radians(real.maneuver.initial_deg)
+        self.state, self.truth, self.readings = books.state, SrpTruth.new(), books.readings
+        self._amt, self._rcds, self._judge = books.amt, books.rcds, build_judge(real)
         self._faults, self._sensor_faults = fault_table(real.faults), sensor_fault_table(real)
         self._schedule, self._light = Schedule(scenario), Sunlight(real)
-        self._time_s, self._duty = 0, 0.0
-        with self._blaming():
+        self._time_s, self._duty, self._readings_bytes = 0, 0.0, bytes_of(self.readings)
+        try:
             self._guest = build(real)
             self._look()
+        except (Exception, SystemExit) as error:
+            raise self._blame(error) from error
         self.hold()
 
     def advance(self, wheel_command: WheelCommand) -> int:
         torque, target = np.empty(4), np.empty(2)
-        self._duty = _actuate(self._amt, self._rcds, self.state, wheel_command, torque, target)
-        with self._blaming():
+        self._duty = _actuate(self._books, wheel_command, torque, target)
+        try:
             self._guest.step(Actuation(torque, target, self._duty))
             self._time_s += 1
             return self._look()
+        except (Exception, SystemExit) as error:
+            raise self._blame(error) from error
 
     def _look(self) -> int:
         truth, time_s = self._guest.truth(), self._time_s
         if not isinstance(truth, Truth):
             raise InputError(f"truth() must give a sail_core.Truth, not {type(truth).__name__}")
-        if not _note(
-            self.state,
-            self._amt,
-            time_s,
-            unit_quaternion("Truth.attitude_xyzw", truth.attitude_xyzw),
-            numbers("Truth.rate_b", truth.rate_b, 3),
-            numbers("Truth.wheel_momentum", truth.wheel_momentum, 4),
-            numbers("Truth.amt_position", truth.amt_position, 2),
-        ):
+        motion = [
+            *unit_quaternion("Truth.attitude_xyzw", truth.attitude_xyzw),
+            *numbers("Truth.rate_b", truth.rate_b, 3),
+            *numbers("Truth.wheel_momentum", truth.wheel_momentum, 4),
+            *numbers("Truth.amt_position", truth.amt_position, 2),
+        ]
+        if not _note(self._books, self._faults, time_s, np.array(motion)):
             self._time_s = self.time_s
             return RUNAWAY
-        apply_faults(self._faults, self._amt, self._rcds, self.state)
         if self._schedule.lights(time_s):
             ours = self.truth
-            ours.time_s, ours.force_b = time_s, numbers("Truth.force_b", truth.force_b, 3)
-            ours.disturbance_b = numbers("Truth.disturbance_b", truth.disturbance_b, 3)
+            ours.time_s, ours.force_b = time_s, np.array(numbers("Truth.force_b", truth.force_b, 3))
+            ours.disturbance_b = np.array(numbers("Truth.disturbance_b", truth.disturbance_b, 3))
             ours.rcd_torque = numbers("Truth.rcd_torque", truth.rcd_torque, 1)[0]
             ours.sun_incidence, ours.sun_clock = sun_angles(self._light.sun_b(self.state.attitude))
         if self._schedule.senses:
-            bytes_of(self.readings)[:] = bytes_of(
-                as_readings(self._guest.sense(), time_s, self._duty)
-            )
-            _report(self._sensor_faults, self.state, self.readings)
+            self._readings_bytes[:] = readings_bytes(self._guest.sense(), time_s, self._duty)
+            _report(self._books, self._sensor_faults)
         return FLYING
 
-    @contextmanager
-    def _blaming(self) -> Iterator[None]:
+    def _blame(self, error: BaseException) -> RunError:
         name = f"plant {self._real.plant_name}"
-        try:
-            yield
-        except (InputError, RunError) as error:
-            raise RunError(f"{name} failed at {self._time_s} s: {error}") from error
-        except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            where = f"{Path(frame.filename).name}, line {frame.lineno}"
-            raise RunError(
-                f"{name} raised {one_line(error)} at {self._time_s} s ({where})"
-            ) from error
+        if isinstance(error, InputError | RunError):
+            return RunError(f"{name} failed at {self._time_s} s: {error}")
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(frame.filename).name}, line {frame.lineno}"
+        return RunError(f"{name} raised {one_line(error)} at {self._time_s} s ({where})")
 
 
 @kernel
-def _actuate(
-    amt: Amt, rcds: Rcds, state: PlantState, command: WheelCommand, torque: Floats, target: Floats
-) -> float:
+def _actuate(books: Books, command: WheelCommand, torque: Floats, target: Floats) -> float:
+    amt, state = books.amt, books.state
     for i in range(4):
         torque[i] = command.wheel_torque[i] if state.wheel_ok[i] else 0.0
     for axis in range(2):
         target[axis] = amt.motor[axis] if amt.stuck[axis] else amt.target[axis]
-    return switch_rcds(rcds, state)
+    return switch_rcds(books.rcds, state)
 
 
 @kernel
-def _note(
-    state: PlantState,
-    amt: Amt,
-    time_s: int,
-    attitude_xyzw: Floats,
-    rate_b: Floats,
-    wheel_momentum: Floats,
-    amt_position: Floats,
-) -> bool:
-    """Take the guest's state, unless it has run away."""
+def _note(books: Books, faults: Floats, time_s: int, motion: Floats) -> bool:
+    """Take the guest's state, unless it has run away, and the faults of its time."""
+    amt, state = books.amt, books.state
+    attitude_xyzw, rate_b = motion[:4], motion[4:7]
+    wheel_momentum, amt_position = motion[7:11], motion[11:]
     attitude = to_euler(quaternion(attitude_xyzw), vector(state.attitude))
     if time_s > 0 and runs_away(attitude, vector(rate_b)):
         return False
@@ -131,11 +127,12 @@ def _note(
         state.amt_position[axis] = amt_position[axis]
         if not amt.stuck[axis]:
             amt.motor[axis] = amt_position[axis]
+    apply_faults(faults, amt, books.rcds, state)
     return True
 
 
 @kernel
-def _report(faults: Floats, state: PlantState, readings: SensorReadings) -> None:
+def _report(books: Books, faults: Floats) -> None:
     for i in range(4):
-        readings.wheel_ok[i] &= state.wheel_ok[i]
-    spoil(faults, readings)
+        books.readings.wheel_ok[i] &= books.state.wheel_ok[i]
+    spoil(faults, books.readings)

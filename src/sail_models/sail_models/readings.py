@@ -1,46 +1,58 @@
 """Check what another simulator hands over, and put it into the records that kernels read."""
 
-from math import isfinite
-from typing import Any
+import struct
+from math import fsum, hypot, isfinite
+from typing import Any, cast
 
 import numpy as np
 
-from sail_core.arrays import Floats
 from sail_core.errors import InputError
 from sail_core.messages import SensorReadings
 from sail_core.sensors import Sensors
 
 _SIZES = {"attitude_xyzw": 4, "rate_b": 3, "wheel_momentum": 4, "amt_position": 2}
+_LAYOUT = struct.Struct("<iI14d8?")  # of SensorReadings
 
 
-def numbers(name: str, given: Any, size: int) -> Floats:
+def numbers(name: str, given: Any, size: int) -> list[float]:
     """`size` finite numbers, or an `InputError` that names the field."""
+    plain = given.tolist() if type(given) is np.ndarray else [given] if size == 1 else given
+    try:  # this runs a dozen times a second, so sound values take a short way
+        if type(plain) in (list, tuple) and len(plain) == size and isfinite(fsum(plain)):
+            return list(map(float, plain))
+    except (TypeError, ValueError, OverflowError):
+        pass
     try:
         values = np.array(given, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name}: must be numbers, not {given!r:.60}") from None
     if values.size != size or values.squeeze().ndim > 1:
         got = "nothing" if given is None else values.size if values.ndim < 2 else values.shape
         raise InputError(f"{name}: has the wrong length: it needs {size} values, not {got}")
-    values = values.ravel()
-    if not all(map(isfinite, values.tolist())):
-        raise InputError(f"{name}: must be finite, not {given if size == 1 else values.tolist()}")
-    return values
+    flat: list[float] = values.ravel().tolist()
+    if not all(map(isfinite, flat)):
+        raise InputError(f"{name}: must be finite, not {given if size == 1 else flat}")
+    return flat
 
 
-def unit_quaternion(name: str, given: Any) -> Floats:
-    q = numbers(name, given, 4)
-    if abs((size := float(q @ q) ** 0.5) - 1.0) > 0.01:
+def unit_quaternion(name: str, given: Any) -> list[float]:
+    x, y, z, w = numbers(name, given, 4)
+    if abs((size := hypot(x, y, z, w)) - 1.0) > 0.01:
         raise InputError(f"{name}: must be a unit quaternion, but its norm is {size:.6g}")
-    unit: Floats = q / size
-    return unit
+    return [x / size, y / size, z / size, w / size]
 
 
 def as_readings(sensors: Sensors, due_s: int, commanded_duty: float) -> SensorReadings:
     """Raises `InputError` unless these are sound readings of the second that is due."""
+    memory = bytearray(readings_bytes(sensors, due_s, commanded_duty))
+    return cast(SensorReadings, np.frombuffer(memory, SensorReadings.dtype)[0])
+
+
+def readings_bytes(sensors: Sensors, due_s: int, commanded_duty: float) -> bytes:
+    """The same, as the record's memory."""
     if not isinstance(sensors, Sensors):
         raise InputError(f"readings must be a sail_core.Sensors, not {type(sensors).__name__}")
-    (time_s,) = numbers("Sensors.time_s", sensors.time_s, 1).tolist()
+    (time_s,) = numbers("Sensors.time_s", sensors.time_s, 1)
     if abs(time_s - due_s) > 1e-6:
         fault = "skips a second" if time_s > due_s else "repeats a second, or goes back"
         if abs(time_s - round(time_s)) > 1e-6:
@@ -49,23 +61,20 @@ def as_readings(sensors: Sensors, due_s: int, commanded_duty: float) -> SensorRe
             f"Sensors.time_s: {time_s:.12g} s {fault}; {due_s} s is due, since every second "
             "must come once, from 0"
         )
-    fields: dict[str, Any] = {}
+    values, valid, when = [], [], f"at {due_s} s"
     for field, size in _SIZES.items():
-        if (given := getattr(sensors, field)) is not None:
-            name = f"Sensors.{field} at {due_s} s"
-            is_attitude = field == "attitude_xyzw"
-            fields[field] = (
-                unit_quaternion(name, given) if is_attitude else numbers(name, given, size)
-            )
+        given = getattr(sensors, field)
+        valid.append(given is not None)
+        if given is None:
+            values += [0.0] * size
+        elif field == "attitude_xyzw":
+            values += unit_quaternion(f"Sensors.{field} {when}", given)
+        else:
+            values += numbers(f"Sensors.{field} {when}", given, size)
     duty = commanded_duty
     if sensors.rcd_duty is not None:
-        (duty,) = numbers(f"Sensors.rcd_duty at {due_s} s", sensors.rcd_duty, 1).tolist()
+        (duty,) = numbers(f"Sensors.rcd_duty at {due_s} s", sensors.rcd_duty, 1)
         if abs(duty) > 1.0:
             raise InputError(f"Sensors.rcd_duty at {due_s} s: must be from -1 to 1, not {duty:g}")
-    return SensorReadings.new(
-        time_s=due_s,
-        rcd_duty=duty,
-        valid=[field in fields for field in _SIZES],
-        wheel_ok=numbers(f"Sensors.wheel_ok at {due_s} s", sensors.wheel_ok, 4) != 0,
-        **fields,
-    )
+    wheel_ok = numbers(f"Sensors.wheel_ok {when}", sensors.wheel_ok, 4)
+    return _LAYOUT.pack(due_s, 0, *values, duty, *valid, *wheel_ok)
