@@ -14,7 +14,7 @@ from sail_core.arrays import Flags, Floats
 from sail_core.messages import Estimate
 from sail_mpc.mpc.program import OTHER_STATES, WHEELS, Formulation, Program
 
-_INFINITY = 1e20
+_INFINITY: float = osqp.ext_builtin.OSQP_INFTY
 _SETTINGS: dict[str, Any] = {
     "verbose": False,
     "eps_abs": 1e-5,

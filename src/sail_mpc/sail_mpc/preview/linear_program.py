@@ -1,5 +1,6 @@
 """A linear program, written in blocks and solved by HiGHS."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import highspy
@@ -69,7 +70,10 @@ class LinearProgram:
         highs.passModel(
             *sizes, *layout, *bounds, matrix.indptr, matrix.indices, matrix.data, continuous
         )
-        highs.run()
+        # HiGHS keeps one pool for each calling thread, and refuses to solve with another size than
+        # the pool's. On a thread of its own, this neither meets the caller's pool nor fixes it.
+        with ThreadPoolExecutor(1) as apart:
+            apart.submit(highs.run).result()
         status, info = highs.getModelStatus(), highs.getInfo()
         solved = status == highspy.HighsModelStatus.kOptimal
         return Optimum(
