@@ -1,8 +1,20 @@
 """Names for the array types that the packages pass around, and records with typed fields."""
 
 import inspect
+from functools import partial
 from itertools import accumulate
-from typing import Annotated, Any, ClassVar, Self, TypeAlias, cast, get_args, get_origin
+from operator import itemgetter
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    ClassVar,
+    Self,
+    TypeAlias,
+    cast,
+    get_args,
+    get_origin,
+)
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +34,13 @@ Flags4: TypeAlias = Annotated[NDArray[np.uint8], ("u1", 4)]
 """Ones and zeros, since numba takes no array of `bool` inside a record."""
 
 
-class Struct:
+if TYPE_CHECKING:  # so that a name which is no field is an error
+    _Record = object
+else:
+    _Record = np.void
+
+
+class Struct(_Record):
     """Declares a numpy record whose fields Python, kernels and mypy all read as attributes.
 
     A field is a `float`, an `int`, a `bool`, another `Struct`, or `Annotated` with a numpy format.
@@ -33,14 +51,16 @@ class Struct:
 
     def __init_subclass__(cls, packed: bool = False) -> None:
         kinds = inspect.get_annotations(cls)
-        if hidden := [name for name in kinds if hasattr(np.record, name)]:
-            raise TypeError(f"{cls.__name__}.{hidden[0]} would be hidden by numpy's own attribute")
+        if hidden := [name for name in kinds if hasattr(np.void, name)]:
+            raise TypeError(f"{cls.__name__}.{hidden[0]} would hide numpy's own attribute")
         formats = [np.dtype(_format(kind)) for kind in kinds.values()]
         # numpy's own `align` forgets the alignment of a record inside another.
         sizes = [f.itemsize + (0 if packed else -f.itemsize % 8) for f in formats]
         *offsets, size = accumulate(sizes, initial=0)
         layout: Any = {"names": [*kinds], "formats": formats, "offsets": offsets, "itemsize": size}
-        cls.dtype = np.dtype((np.record, np.dtype(layout)))
+        cls.dtype = np.dtype((cast(Any, cls), np.dtype(layout)))
+        for name in kinds:  # ten times as quick as the attributes of np.record
+            setattr(cls, name, property(itemgetter(name), partial(_assign, name)))
 
     @classmethod
     def new(cls, **values: Any) -> Self:
@@ -54,6 +74,10 @@ class Struct:
 def bytes_of(record: Struct) -> memoryview:
     """A record's own memory: to write here is to change the record."""
     return np.asarray(record).reshape(1).view(np.uint8).data
+
+
+def _assign(name: str, record: Any, value: Any) -> None:
+    record[name] = value
 
 
 def _format(kind: Any) -> Any:
