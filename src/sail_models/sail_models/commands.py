@@ -22,3 +22,8 @@ def within_limits(command: MomentumCommand, scenario: Scenario) -> MomentumComma
         return command
     position = np.clip(command.amt_position, np.negative(reach), reach)
     return MomentumCommand(command.time_s, position, float(min(max(pulse, -period_s), period_s)))
+
+
+def encoder_step_m(scenario: Scenario) -> float:
+    """The step in which flight code sees the AMT's position."""
+    return scenario.amt.encoder_step_m if scenario.adcs.feedback == "sensors" else 0.0

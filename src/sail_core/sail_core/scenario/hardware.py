@@ -89,6 +89,12 @@ PRESETS: dict[str, dict[str, Any]] = {
         "bending.inertia_share": [0.21] * 3,
         "bending.frequency_hz": [0.083] * 3,
         "bending.damping": [0.005] * 3,
+        "sensors.attitude_sigma_deg": [8e-4, 8e-4, 2e-3],
+        "sensors.rate_sigma_deg_s": [4.5e-4] * 3,
+        "sensors.momentum_sigma_nms": 2e-3,
+        "estimator.torque_variance_nm2": [1e-8, 1e-8, 1e-11],
+        "estimator.momentum_variance_nms2": 1e-3,
+        "estimator.integral_variance_rad2_s2": 1e-4,
     },
     "poor": {
         **_REAL_ADCS,
@@ -107,6 +113,11 @@ PRESETS: dict[str, dict[str, Any]] = {
         "bending.inertia_share": [0.9] * 3,
         "bending.frequency_hz": [0.04] * 3,
         "bending.damping": [0.002] * 3,
+        "sensors.attitude_sigma_deg": [4e-3, 4e-3, 1e-2],
+        "sensors.rate_sigma_deg_s": [3.5e-3] * 3,
+        "sensors.momentum_sigma_nms": 5e-3,
+        "estimator.torque_variance_nm2": [1e-9, 1e-9, 1e-12],
+        "estimator.rate_variance_deg2_s2": 1e-12,
     },
 }
 """The dotted keys that each preset sets."""

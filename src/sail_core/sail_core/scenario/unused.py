@@ -48,6 +48,10 @@ def _flight_code(scenario: Scenario) -> Iterator[Unused]:
     if chosen == "learning" or (chosen == "auto" and manager == "preview"):
         tuning = tuple(f"estimator.{key}" for key, _ in scenario.estimator if key != "filter")
         yield Unused(tuning, "only the paper's filter reads it", chosen == "auto")
+        sigmas = tuple(f"sensors.{key}" for key, _ in scenario.sensors if key != "noise_scale")
+        if scenario.adcs.feedback == "truth":
+            sigmas = ("sensors.rate_sigma_deg_s",)
+        yield Unused(sigmas, "the learning filter does not use it", True)
     else:
         yield Unused(_LEARNING_KEYS, "only the learning filter reads it", manager != "preview")
 

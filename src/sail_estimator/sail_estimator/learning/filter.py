@@ -17,6 +17,7 @@ from sail_estimator.learning.noise import LearntNoise
 from sail_estimator.learning.priors import ARCSEC, first_sigmas, told_noise
 from sail_estimator.learning.states import BACKLASH, ERROR, MEAN_ERROR, MODEL, MOVING, SIZE, TOTAL
 from sail_estimator.square_root import SquareRootFilter
+from sail_models.commands import encoder_step_m
 from sail_models.geometry import arm_matrix, inertia_solve, mass_properties
 from sail_models.learnt_model import DRIFT, FORCE, INERTIA, TORQUE, corrected, terms
 from sail_models.reference import Reference
@@ -92,7 +93,7 @@ class LearningFilter(DisturbanceFilter):
             noise[ERROR] += (
                 _BLIND_WHEELS * self._scenario.wheels.max_momentum_nms * period_s / self._inertia
             )
-        unseen_move = per_metre * self._scenario.amt.encoder_step_m / 3 * (move > 0)
+        unseen_move = per_metre * encoder_step_m(self._scenario) / 3 * (move > 0)
         misfit = _TURN_ARM * self._unit_torque * np.sqrt(seen.turned) * _AXES
         noise[_DRIFT] = np.sqrt(self._noise.wander**2 + misfit**2 + unseen_move**2)
         noise[_FORCE] = _TURN_FORCE * np.sqrt(seen.turned)

@@ -5,6 +5,7 @@ import numpy as np
 from sail_core.arrays import Flags, Floats
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import encoder_step_m
 from sail_models.learnt_model import RCD_DUTY
 
 _TELLING_MOVE = 0.04  # of a period's reach: a shorter move may vanish in the play
@@ -16,7 +17,9 @@ class Health:
     def __init__(self, scenario: Scenario) -> None:
         amt, self._period_s = scenario.amt, scenario.manager_period_s
         step = np.multiply(amt.max_rate_m_s, self._period_s)
-        self.telling_move: Floats = _TELLING_MOVE * step + amt.backlash_m + 2 * amt.encoder_step_m
+        self.telling_move: Floats = (
+            _TELLING_MOVE * step + amt.backlash_m + 2 * encoder_step_m(scenario)
+        )
         self.amt_stuck: Flags = np.zeros(2, dtype=bool)
         self.rcd_stuck_at: int | None = None
         """−1, 0 or 1, if they are stuck."""

@@ -9,6 +9,7 @@ from sail_core.arrays import Floats
 from sail_core.manager import Command
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import encoder_step_m
 from sail_models.geometry import WheelShare
 from sail_models.learnt_model import DRIFT, NET_TORQUE, PARAMETERS, TOTAL_MOMENTUM
 from sail_models.linear_model import MOMENTUM, RATE, STATES
@@ -47,7 +48,7 @@ class PreviewManager:
         self._health, self._inertia = Health(scenario), self._forecaster.linear.masses.own_inertia
         self._basis: _Basis | None = None
         self._model: Floats = np.zeros(PARAMETERS)  # what the plans have been told
-        self._burning = 0
+        self._burning, self._grid_m = 0, encoder_step_m(scenario)
 
     def step(self, estimate: Estimate) -> Command:
         news = [self._agenda.hear(estimate.time_s), self._health.look(estimate)]
@@ -149,8 +150,8 @@ class PreviewManager:
             inward = np.where(way == 0, -here, way)
             probe = here + np.copysign(np.maximum(np.abs(way), 2 * health.telling_move), inward)
             planned = np.where(health.amt_stuck, probe, planned)
-        if amt.encoder_step_m > _NEGLIGIBLE_M:  # so that the encoders tell where it stands
-            planned = amt.encoder_step_m * np.rint(planned / amt.encoder_step_m)
+        if self._grid_m > _NEGLIGIBLE_M:  # so that the encoders tell where it stands
+            planned = self._grid_m * np.rint(planned / self._grid_m)
         planned = np.minimum(
             np.maximum(planned, np.negative(amt.max_position_m)), amt.max_position_m
         )
