@@ -1,0 +1,20 @@
+# baseline and mpc on the first draws of typical_dispersed.
+format_version: 1
+scenarios: [slew_10, slew_15]
+managers: [baseline, mpc]
+seeds: 100
+set: {hardware: typical}
+disperse:
+  truth.sail.billow_m: {uniform: [0, 0.25]}
+  truth.sail.tip_deflection_m: {uniform: [0.8, 1.2], relative: true}
+  truth.vehicle.inertia_scale: {uniform: [0.95, 1.05]}
+  truth.srp.scale: {uniform: [0.95, 1.05]}
+  truth.optics.reflectivity: {normal: [0.91, 0.005]}
+  truth.optics.specular_fraction: {uniform: [0.92, 0.96]}
+  truth.wheels.coulomb_friction_nm: {uniform: [0.5, 2], relative: true}
+  truth.wheels.viscous_friction_nm_nms: {uniform: [0.5, 2], relative: true}
+  truth.wheels.misalignment_deg: {uniform: [0, 0.5]}
+  truth.bending.frequency_hz: {uniform: [0.04, 0.12]}
+  truth.bending.inertia_share: {uniform: [0.1, 0.5]}
+  truth.bending.damping: {uniform: [0.002, 0.01]}
+  sensors.noise_scale: {uniform: [0.5, 3]}
