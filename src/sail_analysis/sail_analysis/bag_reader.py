@@ -12,7 +12,7 @@ from sail_analysis.run_info import stored_version
 from sail_core import topics
 from sail_core.errors import InputError, one_line
 from sail_core.messages import RunInfo, RunResult
-from sail_core.scenario.load import scenario_from_yaml
+from sail_core.scenario.load import load_scenario, scenario_from_yaml
 from sail_core.scenario.schema import Scenario
 from sail_core.topics import Topic
 from sail_ros import wire
@@ -96,7 +96,7 @@ class Bag:
         return self._others[channel]
 
     def _find_scenario(self) -> Scenario:
-        text, source = None, f"{self.path} (run_info)"
+        text = None
         for channel, _, data in self._raw():
             topic = _ours(channel)
             if topic in (topics.STATE, topics.RUN_INFO):
@@ -116,9 +116,10 @@ class Bag:
             if self.closed or not beside.is_file():
                 advice = f"; {_TRY_RECOVERY}" * beside.is_file()
                 raise NotARunError(f"{self.path}: is not a run: it has no run_info message{advice}")
-            text, source = beside.read_text("utf-8", "replace"), str(beside)
+            self.version = stored_version(beside.read_text("utf-8-sig", "replace"))
+            return load_scenario(beside)
         self.version = stored_version(text)
-        return scenario_from_yaml(text, source)
+        return scenario_from_yaml(text, f"{self.path} (run_info)")
 
     def _raw(self) -> Iterator[tuple[Channel, int, bytes]]:
         return self._indexed() if self.closed else self._scanned()

@@ -69,9 +69,13 @@ class McapWriter:
 
     def add_messages(self, channels: Integers, times_ns: Integers, data: list[bytes]) -> None:
         """Hand messages to the system, in the order given, so that they outlast a kill."""
-        for start in range(0, len(data), _CHUNK_MESSAGES):
-            part = slice(start, start + _CHUNK_MESSAGES)
-            self._add_chunk(channels[part], times_ns[part], data[part])
+        start = 0
+        while start < len(data):
+            end = start + _CHUNK_MESSAGES
+            while end < len(data) and times_ns[end] == times_ns[end - 1]:
+                end += 1  # between two chunks, readers order the messages of one time as they like
+            self._add_chunk(channels[start:end], times_ns[start:end], data[start:end])
+            start = end
         self._file.flush()
 
     def close(self, name: str, metadata: dict[str, str]) -> None:

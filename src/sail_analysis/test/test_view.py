@@ -14,7 +14,9 @@ from sail_analysis.batch import Batch
 from sail_analysis.run_folder import RunWriter, create_run_folder, read_summary
 from sail_analysis.view.track import Track
 from sail_core import InputError, load_scenario
+from sail_core.messages import RunResult
 
+COMPLETED = RunResult(2050, "completed", "")
 HOSTILE = "</div><img src=x onerror=alert(1)> **{7*7}**"
 
 
@@ -56,15 +58,10 @@ def test_a_track_follows_a_bag_from_before_its_start_to_its_end(recorded, stretc
         track.refresh()
         assert (track.live, track.at(1e9).time_s) == (True, batch.states["time_s"][-1])
     assert track.summary() == read_summary(recorded) | {"wall_s": None}
-    writer.close(load_result(bag))
+    writer.close(COMPLETED)
     track.refresh()
     assert not track.live
     assert track.summary() == read_summary(recorded) | {"wall_s": None}
-
-
-def load_result(bag):
-    list(bag.messages())
-    return bag.result
 
 
 def test_a_chunk_that_is_half_written_is_read_once_it_is_whole(recorded, tmp_path):
@@ -89,7 +86,7 @@ def test_what_is_no_run_and_a_port_that_is_taken_are_refused(recorded, tmp_path,
 
 
 def test_a_live_run_in_a_real_browser(recorded, stretches, tmp_path, sail, page):
-    run, bag = load_run(recorded), Bag(recorded)
+    run = load_run(recorded)
     scenario = load_scenario(run.scenario, {"name": HOSTILE})
     writer = RunWriter(create_run_folder(tmp_path / "run", scenario), scenario, "mcap")
     writer.add(stretches[0])
@@ -122,7 +119,7 @@ def test_a_live_run_in_a_real_browser(recorded, stretches, tmp_path, sail, page)
         writer.add(batch)
     shows(2050)
     assert "still open" in page.inner_text("#heading")
-    writer.close(load_result(bag))
+    writer.close(COMPLETED)
     page.wait_for_selector("#heading :text('Completed 2050 s')")
 
     time_s = int(np.flatnonzero(run["rcd_duty"].values[:1900])[-1])
