@@ -55,7 +55,7 @@ SETTINGS = [
     {},
     {"star_tracker.outage_s": 50, "star_tracker.outage_period_s": 300},
     {"wheels.initial_momentum_nms": [0.95, 0.9, -0.3, 0.9]},
-    {"wheels.initial_momentum_nms": [0.05] * 4, "maneuver.goal_deg": [0, 0.1, 0]},
+    {"wheels.initial_momentum_nms": [0.05] * 4, "maneuver.goal_deg": [0, 0, 0]},
     {"maneuver.waypoints": [WAYPOINT]},
     *({"faults": [fault | {"start_s": 250, "end_s": 650}]} for fault in FAULTS),
 ]

@@ -23,7 +23,9 @@ _WORDS_FOR_NUMBERS = {".nan": "nan", ".inf": "inf", "+.inf": "inf", "-.inf": "-i
 _COMMA_ADVICE = "looks like a decimal comma: write a point, or a space after each separating comma"
 _TEXT_KEYS = ("name", "extends", "manager", "managers", "plant", "scenarios", "out", "replay")
 
-_NO_LETTER = re.compile("[\\ufffd\\ud800-\\udc7f\\udd00-\\udfff]")  # those between are bytes of a path
+_NO_LETTER = re.compile(
+    "[\\ufffd\\ud800-\\udc7f\\udd00-\\udfff]"
+)  # those between are bytes of a path
 _TAGGED = re.compile(r"(&\S+(\s|#[^\n]*\n)+)?!")
 _STANDARD = "tag:yaml.org,2002:"
 _TYPES = {"int": (int,), "float": (int, float), "bool": (bool,), "null": (type(None),)}
