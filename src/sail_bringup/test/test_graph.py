@@ -124,6 +124,12 @@ def test_a_replay_reproduces_its_own_manager_and_shows_where_another_differs(sai
     )
 
 
+def test_a_run_folder_whose_name_the_locale_cannot_spell(sail, summary):
+    env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    sail("run", "hold_0", "--set", "duration_s=5", "--out", "dossiér", env=env).ends(0)
+    assert summary("dossiér")["simulated_s"] == 5
+
+
 def test_a_manager_whose_module_starts_a_thread_keeps_it(sail, tmp_path, checkout):
     """A fork would lose the thread. This also flies with a home that cannot be written."""
     (tmp_path / "pooled.py").write_text(

@@ -88,7 +88,9 @@ def test_by_default_bad_input_ends_the_launch(parent):
 
 
 def test_a_near_miss_on_the_command_line_is_refused(ros2):
-    assert "did you mean manager?" in ros2(*ALONE[1:], "manger:=baseline").ends(2).err
+    said = ros2(*ALONE[1:], "duration_s:=9", "manger:=baseline").ends(2).err
+    assert "has no duration_s" in said
+    assert "did you mean manager?" in said
 
 
 def test_a_second_shell_needs_only_the_same_domain(ros2, start, own_host):

@@ -18,6 +18,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
 from sail_core.errors import InputError, Status, one_line
+from sail_core.scenario.yaml_text import unicode
 from sail_core.signals import Interrupt
 from sail_core.topics import DIAGNOSTICS, Schedule, Topic
 from sail_msgs.msg import Heartbeat
@@ -163,6 +164,7 @@ class GraphNode(ABC):
         used = _COMMON_KEYS + self.keys
         declared = [p for p in flatten(self.scenario) if p[0].split(".")[0] in used]
         for key, value, about in [*declared, *flatten(self.options)]:
+            value = unicode(value) if isinstance(value, str) else value  # a path may be any bytes
             free = key in self.settable  # `ros2 param set` sends 50 and 50.0 as different types
             descriptor = ParameterDescriptor(
                 description=about, read_only=not free, dynamic_typing=free

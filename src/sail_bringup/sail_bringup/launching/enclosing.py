@@ -11,6 +11,10 @@ from sail_bringup.request import check_namespace
 from sail_core.errors import InputError
 
 _NEAR = 0.8  # difflib's ratio: one wrong letter in five
+_OF_LAUNCH = (
+    *("ros_namespace", "use_sim_time", "emulate_tty", "sigterm_timeout", "sigkill_timeout"),
+    *("launch-prefix", "launch-prefix-filter"),
+)
 
 
 def within_pushed_namespace(context: Any, namespace: str) -> str:
@@ -28,19 +32,17 @@ def within_pushed_namespace(context: Any, namespace: str) -> str:
 def check_spelling(context: Any, description: Any, ours: Sequence[str]) -> None:
     """`launch` takes any argument. Refuse a near miss that was handed to this very file, and warn
     of one that is merely in scope, since it may be meant for another."""
-    misses = {
-        name: near[0]
-        for name in context.launch_configurations
-        if name not in ours and (near := _near(name, ours)) and name != "ros_namespace"
-    }
-    if not misses:
-        return
     root = getattr(getattr(context.locals, "event", None), "launch_description", None)
     handed = list(_handed_to(description, root)) if root else []
-    for name, meant in misses.items():
-        if name in handed:
-            raise InputError(f"{name}: there is no such launch argument; did you mean {meant}?")
-        print(f"warning: {name} is no argument of the sail's; is {meant} meant?", file=sys.stderr)
+    for name in context.launch_configurations:
+        if name in ours or name in _OF_LAUNCH:
+            continue
+        near = _near(name, ours)
+        if near and name in handed:
+            raise InputError(f"{name}: there is no such launch argument; did you mean {near[0]}?")
+        if near or name in handed:
+            advice = f"is {near[0]} meant?" if near else "--show-args lists those that it has"
+            print(f"warning: the sail's launch file has no {name}; {advice}", file=sys.stderr)
 
 
 def _near(name: str, ours: Sequence[str]) -> list[str]:
