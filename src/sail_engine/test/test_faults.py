@@ -104,6 +104,13 @@ def test_the_disturbance_steps():
     assert torque[150] - torque[149] == pytest.approx([3e-4, 0, 0], abs=2e-6)
 
 
+def test_a_step_between_two_evaluations_of_the_sunlight_is_logged():
+    run = fly(duration_s=200, kind="torque_step", start_s=105, end_s=115, torque_nm=[1e-3, 0, 0])
+    logged = run["disturbance"]
+    assert logged.time_s[5:9].tolist() == [100, 105, 115, 120]
+    assert logged.values[5:8, 0] - logged.values[5, 0] == pytest.approx([0, 1e-3, 0])
+
+
 @PREDICTIVE
 def test_a_silent_manager_leaves_the_amt_still_and_the_rcds_off(manager):
     run = fly(manager, kind="manager_silent", start_s=300, end_s=900)

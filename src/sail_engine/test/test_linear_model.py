@@ -8,7 +8,8 @@ from sail_core import load_scenario
 from sail_core.messages import MomentumCommand
 from sail_dynamics.plant import Plant
 from sail_models.geometry import inertia_times
-from sail_models.linear_model import LinearModel
+from sail_models.linear_model import ATTITUDE, MOMENTUM, LinearModel
+from sail_studies import simulate
 
 KEYS = {
     "maneuver": {"initial_deg": [8, 10, 0], "goal_deg": [-10, 25, 5], "start_s": 0},
@@ -98,3 +99,16 @@ def test_one_period(start_s, pieces, tolerance):
     missed = step @ np.append(point, 1) - point[:12] - moved
     missed, moved = np.abs([missed, moved]).reshape(2, 4, 3).max(2)
     assert (missed < tolerance * moved).all()
+
+
+def test_with_feedforward_the_wheels_take_a_slew_and_the_attitude_stays():
+    keys = {"adcs.feedforward": True, "manager": "none", "maneuver.start_s": 100}
+    run = simulate("slew_15", keys | {"duration_s": 300, "srp.period_s": 1})
+    model, x = LinearModel(run.scenario), np.zeros(12)
+    for start_s in (0, 100, 200):
+        loads = run["srp_force"].values[start_s + 50], run["disturbance"].values[start_s + 50]
+        step = model.discrete(start_s, x[MOMENTUM], np.zeros(2), loads[0])
+        x = step @ np.concatenate([x, loads[1], (0, 0, 0, 1)])
+    assert np.abs(x[MOMENTUM]).max() > 0.9
+    assert x[MOMENTUM] == pytest.approx(run["body_momentum"].values[-1], abs=2e-3)
+    assert np.abs(x[ATTITUDE]).max() < 1e-5 > run["pointing_error"].values.max()

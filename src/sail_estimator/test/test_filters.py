@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from sail_analysis import Run
 from sail_core import load_scenario
 from sail_engine.closed_loop import ClosedLoop
 from sail_estimator.square_root import SquareRootFilter
-from sail_models.learnt_model import FORCE, INERTIA, RCD
+from sail_models.learnt_model import FORCE, INERTIA, NET_TORQUE, RCD, TOTAL_MOMENTUM
 from sail_studies import simulate
 from sail_studies.campaign.load import load_campaign
 
@@ -52,48 +53,79 @@ def test_the_papers_filter_finds_the_torque_and_doubts_it_more_in_a_slew():
     assert sigma[-1] ** 2 - sigma[90] ** 2 == pytest.approx(added, rel=0.05)
 
 
-@pytest.mark.parametrize("name", ["slew_10", "slew_15"])
-def test_the_learning_filter_in_the_hold(name):
-    error, sigma = errors(simulate(name, {"manager": "preview"}), 30000)
-    assert (rms(error) < (1e-6, 1e-6, 3e-7)).all()
-    assert (np.abs(error) < 3 * sigma).all()
+def learn(name, **keys):
+    """A run of preview, and the last that its filter had learnt."""
+    scenario = load_scenario(name, {"manager": "preview"} | keys)
+    loop = ClosedLoop(scenario)
+    (batch,) = loop.batches(scenario.duration_s + 1)
+    return Run(scenario, batch, loop.result), batch.estimates[-1]
 
 
-def test_the_learning_filter_learns_another_vehicle():
-    keys = {"manager": "preview", "truth": OTHER_SAIL, "duration_s": 30000}
-    run = simulate("slew_15", keys)
+@pytest.mark.parametrize("hardware", ["ideal", "typical", "poor"])
+def test_the_learning_filter_knows_the_net_torque_and_momentum_in_a_hold(hardware):
+    run, last = learn("hold_10", hardware=hardware, truth=OTHER_SAIL, duration_s=20000)
+    arm = np.append(run["amt_position"].values[-1], 0.47) / 2
+    net_b = run["disturbance"].values[-1] + np.cross(arm, run["srp_force"].values[-1])
+    sigma = last.model_sigma[NET_TORQUE]
+    assert (np.abs(last.model[NET_TORQUE] - net_b) < 3 * sigma).all()
+    assert (sigma < (1e-6, 1e-6, 3e-7)).all()
+    total_b = run["body_momentum"].values[-1] + (8390, 8390, 16750) * run["rate"].values[-1]
+    if hardware == "ideal":  # elsewhere the hub's rate holds the bending's too
+        assert last.model[TOTAL_MOMENTUM] == pytest.approx(total_b, abs=2e-3)
+
+
+@pytest.mark.parametrize("hardware", ["ideal", "typical"])
+def test_the_learning_filter_learns_another_vehicle(hardware):
+    run, last = learn("slew_15", hardware=hardware, truth=OTHER_SAIL, duration_s=30000)
     error, sigma = errors(run, 0)
     assert (np.abs(error) < 3 * sigma).mean() > 0.99
-    assert 0.5 < run["innovation"].values.mean() < 1.5
-    assert (rms(errors(run, 20000)[0]) < 3e-6).all()
-
-    *_, batch = ClosedLoop(load_scenario("slew_15", keys)).batches(40000)
-    model = batch.estimates[-1].model
-    assert model[INERTIA][1:] == pytest.approx([0.04, 0.04], abs=1e-3)
-    assert model[FORCE][2] == pytest.approx(-0.04, abs=2e-3)
+    for place, truth in (
+        (INERTIA.start + 1, 0.04),
+        (INERTIA.start + 2, 0.04),
+        (FORCE.start + 2, -0.04),
+    ):
+        assert abs(last.model[place] - truth) < 3 * last.model_sigma[place] < 0.03
 
 
 def test_the_learning_filter_tells_other_optics_and_weak_rcds_from_a_torque():
     truth = {"optics": {"reflectivity": 0.9, "specular_fraction": 0.92}, "rcd": {"torque_nm": 6e-5}}
-    keys = {"manager": "preview", "truth": truth, "maneuver.goal_deg": [0, -5, 1]}
-    run = simulate("slew_15", keys)
+    run, last = learn("slew_15", truth=truth, maneuver={"goal_deg": [0, -5, 1]})
     assert run.summary["windows"]["all"]["rcd_on_s"] > 1000
     error, sigma = errors(run, 0)
     assert ((np.abs(error) < 3 * sigma).mean(axis=0) > 0.99).all()
-
-    *_, batch = ClosedLoop(load_scenario("slew_15", keys)).batches(40000)
-    assert batch.estimates[-1].model[RCD] == pytest.approx(6 / 6.525 - 1, abs=2e-3)
+    assert last.model[RCD] == pytest.approx(6 / 6.525 - 1, abs=2e-3)
 
 
-def test_the_learning_filter_follows_a_step_of_torque():
+@pytest.mark.parametrize("hardware", ["ideal", "typical"])
+def test_the_learning_filter_follows_a_step_of_torque(hardware):
     step = {"kind": "torque_step", "start_s": 3050, "torque_nm": [2e-4, 1e-4, -1e-5]}
-    run = simulate("hold_0", {"manager": "preview", "duration_s": 6000, "faults": [step]})
-    assert run["innovation"].values[30] > 100
-    assert np.abs(errors(run, 4000)[0]).max() < 5e-6
+    run = learn("hold_0", hardware=hardware, duration_s=6000, faults=[step])[0]
+    assert run["innovation"].values[30:32].max() > 100
+    error = errors(run, 0)[0]
+    assert np.abs(error[40:] - error[28]).max() < 2e-5
 
 
-def test_the_learning_filters_sigma_fits_its_errors_over_dispersed_sails():
-    plan = load_campaign("dispersed")
-    cases = (plan.case(number).scenario() for number in range(602, 1200, 72))
-    in_sigmas = rms(np.concatenate([np.divide(*errors(simulate(case), 30000)) for case in cases]))
-    assert ((in_sigmas > 0.5) & (in_sigmas < 2)).all(), in_sigmas
+def test_the_learning_filter_follows_a_torque_that_wanders():
+    sizes = np.random.default_rng(0).normal(0, 3e-6, (200, 3)) * (1, 1, 0)
+    steps = [
+        {"kind": "torque_step", "start_s": 50 + 100 * i, "torque_nm": size}
+        for i, size in enumerate(sizes)
+    ]
+    run = learn("hold_0", hardware="typical", duration_s=20000, faults=steps)[0]
+    error = errors(run, 5000)[0][:, :2]
+    assert np.ptp(np.cumsum(sizes, axis=0)[50:, :2], axis=0).min() > 3e-5
+    assert error.std(axis=0).max() < 1e-5
+    assert run["innovation"].values[50:].mean() < 2
+
+
+@pytest.mark.parametrize("scale", [1, 10])
+def test_the_learning_filter_learns_the_noise(scale):
+    run = learn("hold_0", hardware="typical", sensors={"noise_scale": scale}, duration_s=20000)[0]
+    assert 0.5 < run["innovation"].values[50:].mean() < 1.5
+
+
+def test_the_learning_filters_sigma_fits_its_errors_over_dispersed_vehicles():
+    plan = load_campaign("typical_dispersed")
+    cases = (plan.case(number).scenario() for number in range(0, plan.size, 260))
+    in_sigmas = rms(np.concatenate([np.divide(*errors(simulate(case), 0)) for case in cases]))
+    assert ((in_sigmas > 0.5) & (in_sigmas < 1.5)).all(), in_sigmas

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from sail_core import Scenario, load_scenario
+from sail_models.quaternions import from_euler, rotation_to, to_euler, turned
 from sail_models.reference import Reference
 from sail_models.rotations import angle_between, body_rate, euler_rate, to_body
 
@@ -66,3 +67,22 @@ def test_waypoints_are_flown_in_order_each_at_its_rate():
     reference = Reference(load_scenario("slew_15", {"maneuver.waypoints": waypoints}).maneuver)
     pitch = [np.degrees(reference.at(t)[0][1]) for t in (100, 1600, 5750, 6500, 50000)]
     assert pitch == pytest.approx([0, 10, 0, -10, -10], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("turn", "rolls"), [(None, [350, 20]), ("as_written", [350, 20]), ("shortest", [-10, 20])]
+)
+def test_the_way_round(turn, rolls):
+    waypoints = [{"start_s": 0, "goal_deg": [0, 0, 350]}, {"start_s": 2e5, "goal_deg": [0, 0, 20]}]
+    keys = {"maneuver.waypoints": waypoints, "maneuver.turn": turn}
+    reference = Reference(load_scenario("slew_15", keys).maneuver)
+    assert [np.degrees(reference.at(t)[0][2]) for t in (2e5, 4e5)] == pytest.approx(rolls)
+
+
+@given(attitudes, attitudes, st.sampled_from([1, -1]))
+def test_quaternions_agree_with_scipy(attitude, turn_b, sign):
+    q, later = from_euler(attitude), rotation(attitude) * Rotation.from_rotvec(turn_b)
+    assert (Rotation.from_quat(turned(q, turn_b)) * later.inv()).magnitude() < 1e-12
+    assert rotation_to(q, tuple(sign * later.as_quat())) == pytest.approx(turn_b, abs=1e-12)
+    wound = tuple(np.add(attitude, (2 * np.pi, 0, -4 * np.pi)))
+    assert to_euler(tuple(sign * np.array(q)), wound) == pytest.approx(wound, abs=1e-12)
