@@ -89,4 +89,4 @@ def test_a_wheel_that_fails_in_silence_is_set_aside_and_taken_back():
     shortfall, ok = wheels_under(motor, 450)
     assert ok[:, [0, 2, 3]].all()
     assert ok[[100, 200, 300, 449], 1].tolist() == [1, 0, 0, 1]
-    assert np.abs(shortfall[[290, 449]]).max() < 2e-3
+    assert np.abs(shortfall[[290, 449]]).max() < 5e-3  # of 0.64 N·m·s

@@ -79,6 +79,9 @@ def test_it_imports_no_ros(start):
 )
 @pytest.mark.parametrize("manager", ["mpc", "preview"])
 def test_a_simulation_that_blows_up_says_so(keys, manager):
+    # Under such a gain the wheels only saturate. It is the paper's filter that models the PID.
+    if "adcs.kp_nm_rad" in keys:
+        keys = keys | {"estimator.filter": "paper"}
     run = simulate("slew_10", keys | {"manager": manager})
     assert run.summary["status"] == "failed"
     assert "blew up" in run.summary["reason"]

@@ -11,7 +11,7 @@ SHORT = {"hardware": "typical", "manager": "baseline", "duration_s": 4000, "mane
 
 
 def peak_error(**keys):
-    summary = simulate("slew_10", SHORT | keys).summary
+    summary = simulate("slew_10", SHORT | {"manager": "preview"} | keys).summary
     return summary["windows"]["all"]["peak_pointing_error_deg"]
 
 

@@ -53,6 +53,11 @@ def test_the_papers_filter_finds_the_torque_and_doubts_it_more_in_a_slew():
     assert sigma[-1] ** 2 - sigma[90] ** 2 == pytest.approx(added, rel=0.05)
 
 
+def net_torque(run):
+    arm = np.append(run["amt_position"].values[-1], 0.47) / 2
+    return run["disturbance"].values[-1] + np.cross(arm, run["srp_force"].values[-1])
+
+
 def learn(name, **keys):
     """A run of preview, and the last that its filter had learnt."""
     scenario = load_scenario(name, {"manager": "preview"} | keys)
@@ -64,10 +69,8 @@ def learn(name, **keys):
 @pytest.mark.parametrize("hardware", ["ideal", "typical", "poor"])
 def test_the_learning_filter_knows_the_net_torque_and_momentum_in_a_hold(hardware):
     run, last = learn("hold_10", hardware=hardware, truth=OTHER_SAIL, duration_s=20000)
-    arm = np.append(run["amt_position"].values[-1], 0.47) / 2
-    net_b = run["disturbance"].values[-1] + np.cross(arm, run["srp_force"].values[-1])
     sigma = last.model_sigma[NET_TORQUE]
-    assert (np.abs(last.model[NET_TORQUE] - net_b) < 3 * sigma).all()
+    assert (np.abs(last.model[NET_TORQUE] - net_torque(run)) < 3 * sigma).all()
     assert (sigma < (1e-6, 1e-6, 3e-7)).all()
     total_b = run["body_momentum"].values[-1] + (8390, 8390, 16750) * run["rate"].values[-1]
     if hardware == "ideal":  # elsewhere the hub's rate holds the bending's too
@@ -99,14 +102,15 @@ def test_the_learning_filter_tells_other_optics_and_weak_rcds_from_a_torque():
 @pytest.mark.parametrize("hardware", ["ideal", "typical"])
 def test_the_learning_filter_follows_a_step_of_torque(hardware):
     step = {"kind": "torque_step", "start_s": 3050, "torque_nm": [2e-4, 1e-4, -1e-5]}
-    run = learn("hold_0", hardware=hardware, duration_s=6000, faults=[step])[0]
+    run, last = learn("hold_0", hardware=hardware, duration_s=6000, faults=[step])
     assert run["innovation"].values[30:32].max() > 100
-    error = errors(run, 0)[0]
-    assert np.abs(error[40:] - error[28]).max() < 2e-5
+    error, sigma = errors(run, 4000)
+    assert (np.abs(error) < 3 * sigma).all()
+    assert last.model[NET_TORQUE] == pytest.approx(net_torque(run), abs=5e-6)
 
 
 def test_the_learning_filter_follows_a_torque_that_wanders():
-    sizes = np.random.default_rng(0).normal(0, 3e-6, (200, 3)) * (1, 1, 0)
+    sizes = np.random.default_rng(0).normal(0, 5e-6, (200, 3)) * (1, 1, 0)
     steps = [
         {"kind": "torque_step", "start_s": 50 + 100 * i, "torque_nm": size}
         for i, size in enumerate(sizes)
@@ -114,7 +118,7 @@ def test_the_learning_filter_follows_a_torque_that_wanders():
     run = learn("hold_0", hardware="typical", duration_s=20000, faults=steps)[0]
     error = errors(run, 5000)[0][:, :2]
     assert np.ptp(np.cumsum(sizes, axis=0)[50:, :2], axis=0).min() > 3e-5
-    assert error.std(axis=0).max() < 1e-5
+    assert error.std(axis=0).max() < 3 * 5e-6  # no more than nine periods' wander
     assert run["innovation"].values[50:].mean() < 2
 
 
@@ -126,6 +130,6 @@ def test_the_learning_filter_learns_the_noise(scale):
 
 def test_the_learning_filters_sigma_fits_its_errors_over_dispersed_vehicles():
     plan = load_campaign("typical_dispersed")
-    cases = (plan.case(number).scenario() for number in range(0, plan.size, 260))
+    cases = (plan.case(number).scenario() for number in range(0, plan.size, 130))
     in_sigmas = rms(np.concatenate([np.divide(*errors(simulate(case), 0)) for case in cases]))
     assert ((in_sigmas > 0.5) & (in_sigmas < 1.5)).all(), in_sigmas

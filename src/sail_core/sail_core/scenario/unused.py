@@ -45,6 +45,9 @@ def _flight_code(scenario: Scenario) -> Iterator[Unused]:
     for name, keys in sections.items():
         if name != manager:
             yield Unused(keys, f"only the manager {name} reads it", True)
+    if manager == "mpc" and scenario.adcs.feedforward:
+        weights = tuple(f"mpc.{state}_weight" for state in ("attitude", "rate", "integral"))
+        yield Unused(weights, "with adcs.feedforward, no command of the MPC moves the attitude")
     if chosen == "learning" or (chosen == "auto" and manager == "preview"):
         tuning = tuple(f"estimator.{key}" for key, _ in scenario.estimator if key != "filter")
         yield Unused(tuning, "only the paper's filter reads it", chosen == "auto")

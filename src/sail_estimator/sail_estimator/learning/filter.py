@@ -122,11 +122,11 @@ class LearningFilter(DisturbanceFilter):
     def _doubt(self, miss: Floats) -> None:
         """Something has jumped: the torque, the momentum or the attitude. Allow for any of them,
         and so spare what was learnt of the sail's shape."""
-        period_s, rows = self._period_s, []
-        torque_b = 3 * miss * self._inertia / period_s**2
+        span_s, rows = self._period_s * self._noise.building, []
+        torque_b = 3 * miss * self._inertia / span_s**2
         for states, size in (
             (_DRIFT, torque_b),
-            (TOTAL, torque_b * period_s / 3),
+            (TOTAL, torque_b * span_s / 3),
             (ERROR, miss / 2),
         ):
             rows.append(size[:, None] * self._transition[:, states].T)

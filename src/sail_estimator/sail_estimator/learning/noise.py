@@ -10,6 +10,7 @@ from sail_core.arrays import Flags, Floats
 from sail_estimator.learning.priors import ToldNoise
 
 _OUTLIER, _ODD, _CERTAIN = 4.0, 3.0, 40.0  # sigmas
+_SUDDEN = 4.0  # times the miss before it
 _SETTLING = 6  # periods in which the noise is not yet known well enough to call a miss a change
 _MEMORY, _MOST_SAY = 25, 25.0  # periods; and a bound on one miss's say, in variances
 _WANDER_GAIN, _WANDER_LEAK = 0.2, 0.04  # in a period, on the logarithm
@@ -26,6 +27,8 @@ class LearntNoise:
         self._least = self._seen.copy()
         self._last = self._before_last = np.zeros(3)
         self._usual = np.ones(3)
+        self.building = np.ones(3)
+        """For how many periods each axis's miss has been building up on one side."""
         self.wander = least_wander
         self._set_variance()
 
@@ -41,11 +44,14 @@ class LearntNoise:
         one_sided = np.clip(one_sided, -4.0, 4.0) * (self._count >= _SETTLING)
         wander = self.wander * np.exp(_WANDER_GAIN * one_sided - _WANDER_LEAK)
         self.wander = np.maximum(wander, self._least_wander)
+        grows = (self._last * np.sign(leading) > 1.0) & (abs(leading) < _SUDDEN * abs(self._last))
+        self.building = 1 + self.building * grows
         self._before_last, self._last = self._last, leading
         return np.maximum((miss / _OUTLIER) ** 2 - spread, 0.0), changed
 
     def jumped(self, torque_b: Floats) -> None:
         self.wander = np.maximum(self.wander, _AFTER_A_JUMP * torque_b)
+        self.building = self.building * (torque_b == 0)
 
     def learn(self, residual_variance: Floats, valid: Flags) -> None:
         """From each channel's squared residual after the update, with the variance left in it."""
