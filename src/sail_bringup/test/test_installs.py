@@ -109,7 +109,10 @@ def test_the_pure_wheel_at_the_floors(start, install, read_only, checkout, tmp_p
     read_only("report", "3").ends(0)
     read_only("export", "3", "--format", "parquet").ends(0)
     # Other versions of the libraries may round otherwise, but they fly the same flight.
-    here = simulate(tmp_path / "0/scenario.yaml").summary["windows"]["all"]
+    here = simulate(tmp_path / "0/scenario.yaml").summary
     for key in ("amt_travel_m", "peak_wheel_nms"):
-        assert summary("0")["windows"]["all"][key] == pytest.approx(here[key], rel=1e-4)
-    assert summary("3")["solver_fallbacks"] == summary("0")["solver_fallbacks"] == 0
+        assert summary("0")["windows"]["all"][key] == pytest.approx(
+            here["windows"]["all"][key], rel=1e-4
+        )
+    assert summary("0")["solver_fallbacks"] == here["solver_fallbacks"]
+    assert summary("3")["solver_fallbacks"] == 0

@@ -123,8 +123,8 @@ def changes(base, key, draw):
 @cache
 def _flown(text):
     run = simulate(Scenario.model_validate_json(text))
-    signals = (signal for signal in run.values() if signal.topic != "manager_status")
-    numbers = hash(tuple(signal.values.tobytes() for signal in signals))
+    # With `manager_status`: while the AMT moves at full speed, a weight shows only in the cost.
+    numbers = hash(tuple(signal.values.tobytes() for signal in run.values()))
     return run.summary["state_digest"], run.summary["status"], run.summary["windows"], numbers
 
 
