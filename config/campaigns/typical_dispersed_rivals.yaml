@@ -2,7 +2,7 @@
 format_version: 1
 scenarios: [slew_10, slew_15]
 managers: [baseline, mpc]
-seeds: 100
+seeds: 50
 set: {hardware: typical}
 disperse:
   truth.sail.billow_m: {uniform: [0, 0.25]}
