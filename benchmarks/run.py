@@ -110,7 +110,7 @@ def direct() -> Iterator[Row]:
     )
     yield "direct, slew_15, mpc, against Basilisk", ratio(mpc, basilisk), "≤ 0.7×, aim 0.5×"
     yield "direct, slew_10, baseline, against Basilisk", ratio(baseline, basilisk), "≤ 0.3×"
-    yield "direct, slew_15, preview, against mpc", ratio(preview, mpc), "≤ 5×"
+    yield "direct, slew_15, preview, against mpc", ratio(preview, mpc), "≤ 2×"
 
 
 def typical() -> Iterator[Row]:
@@ -121,7 +121,7 @@ def typical() -> Iterator[Row]:
     )
     work = "direct, slew_15, typical"
     yield f"{work}, against `plant: basilisk`", ratio(mpc, basilisk), "≤ 0.25×, aim 0.1×"
-    yield f"{work}, preview against mpc", ratio(preview, mpc), "≤ 5×"
+    yield f"{work}, preview against mpc", ratio(preview, mpc), "≤ 2×"
 
 
 def step() -> Iterator[Row]:
