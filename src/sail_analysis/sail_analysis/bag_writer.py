@@ -175,7 +175,7 @@ class _Rosbag2Writer:
             config.write("noChunkCRC: false\n")
             config.flush()
             storage = rosbag2_py.StorageOptions(
-                str(path), "mcap", storage_config_uri=config.name, custom_data=_CUSTOM_DATA
+                os.fsencode(path), "mcap", storage_config_uri=config.name, custom_data=_CUSTOM_DATA
             )
             self._writer.open(storage, rosbag2_py.ConverterOptions("cdr", "cdr"))
         for topic in topics:
