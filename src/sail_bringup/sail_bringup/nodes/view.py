@@ -22,6 +22,7 @@ class View:
                 node.require(outlet.missing)
         self._last: dict[Topic, bytes] = {}
         self._audience = dict.fromkeys(live, 0)
+        self._owed: set[Topic] = set()
         self._shown_at = 0.0
 
     def show(self, topic: Topic, time_s: int, data: bytes) -> list[Message]:
@@ -38,10 +39,11 @@ class View:
         still = time.monotonic() - self._shown_at > _STILL_S
         for topic, outlet in self._outlets.items():
             audience = outlet.publisher.get_subscription_count()
-            if (
-                audience > self._audience[topic]
-                and topic in self._last
-                and (still or topic.latched)
-            ):
-                outlet.send(self._last[topic])
+            if audience > self._audience[topic]:
+                self._owed.add(topic)
             self._audience[topic] = audience
+            # One who comes just after the last message is owed it until the scene is still.
+            if topic in self._owed and (still or topic.latched):
+                if topic in self._last:
+                    outlet.send(self._last[topic])
+                self._owed.remove(topic)
