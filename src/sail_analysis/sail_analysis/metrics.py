@@ -39,16 +39,15 @@ class _Window:
     def span(self, times: Records) -> slice:
         return slice(*np.searchsorted(times, (self.start_s, self.end_s), side="right"))
 
-    def add_estimate(self, error: Floats, sigma: Floats) -> None:
-        self.squares += error**2
-        self.estimates += 1
-        if sigma.min() > 0:
-            self.sigma_squares += (error / sigma) ** 2
-            self.sigmas += 1
+    def add_estimates(self, errors: Floats, sigmas: Floats) -> None:
+        self.squares = _add_rows(self.squares, errors**2)
+        self.estimates += len(errors)
+        stated = sigmas.min(axis=1) > 0
+        self.sigma_squares = _add_rows(self.sigma_squares, (errors[stated] / sigmas[stated]) ** 2)
+        self.sigmas += int(stated.sum())
 
     def add_pointing(self, squares: Floats) -> None:
-        # A running sum adds one row after another, where `sum` would group them by the batch.
-        self.pointing_squares = np.vstack([self.pointing_squares, squares]).cumsum(axis=0)[-1]
+        self.pointing_squares = _add_rows(self.pointing_squares, squares)
         self.pointings += len(squares)
 
     def summary(self) -> Summary:
@@ -149,13 +148,15 @@ class Metrics:
         """Hold each estimate against the torque that the plant then applied."""
         truths = np.concatenate([self._last_truth, batch.truths])
         self._last_truth = truths[-1:]
-        times = [estimate.time_s for estimate in batch.estimates]
+        known = [e for e in batch.estimates if len(truths) and e.time_s >= truths["time_s"][0]]
+        if not known:
+            return
+        times = np.array([estimate.time_s for estimate in known])
         rows = np.searchsorted(truths["time_s"], times, side="right") - 1
-        for estimate, row in zip(batch.estimates, rows, strict=True):
-            for window in self._windows.values():
-                if row >= 0 and window.start_s < estimate.time_s <= window.end_s:
-                    error = estimate.disturbance_b - truths["disturbance_b"][row]
-                    window.add_estimate(error, estimate.disturbance_sigma_b)
+        errors = np.array([e.disturbance_b for e in known]) - truths["disturbance_b"][rows]
+        sigmas = np.array([e.disturbance_sigma_b for e in known])
+        for window in self._windows.values():
+            window.add_estimates(errors[window.span(times)], sigmas[window.span(times)])
 
     def gap_notes(self, result: RunResult) -> list[str]:
         """A sentence on the states that never came, if there are any."""
@@ -189,6 +190,12 @@ class Metrics:
             "clipped_commands": self._clipped,
             "windows": {name: window.summary() for name, window in self._windows.items()},
         }
+
+
+def _add_rows(total: Floats, rows: Floats) -> Floats:
+    """A running sum adds one row after another, where `sum` would group them by the batch."""
+    added: Floats = np.vstack([total, rows]).cumsum(axis=0)[-1]
+    return added
 
 
 def _rms(squares: Floats, count: int, scale: float = 1.0) -> list[float] | None:

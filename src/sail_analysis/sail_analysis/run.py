@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,14 @@ class Run(Mapping[str, Signal]):
         """As `summary.json`, worked out from the messages."""
         self.notes = metrics.gap_notes(result)
         """Anything that a reader should know before trusting the numbers."""
-        self._signals = dict(_signals(scenario, batch))
+        self._batch = batch
+
+    @cached_property
+    def _signals(self) -> dict[str, Signal]:
+        """Made on first use, since many callers want only the summary."""
+        signals = dict(_signals(self.scenario, self._batch))
+        del self._batch
+        return signals
 
     def __getitem__(self, name: str) -> Signal:
         if name not in self._signals:
