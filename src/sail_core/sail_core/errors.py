@@ -45,3 +45,13 @@ def one_line(error: BaseException) -> str:
     if isinstance(error, InputError | RunError):
         return str(error)
     return " ".join(f"{type(error).__name__}: {error}".split())
+
+
+def raised_at(error: BaseException) -> str:
+    """The file and the line in which an exception was raised."""
+    # Imported here, since this module loads before a process has taken its signals.
+    import traceback
+    from pathlib import Path
+
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{Path(frame.filename).name}, line {frame.lineno}"

@@ -1,15 +1,13 @@
 """The interface of a momentum manager, and how one is found and run."""
 
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sail_core.errors import InputError, RunError, one_line
+from sail_core.errors import InputError, RunError, one_line, raised_at
 from sail_core.messages import Estimate, ManagerStatus, MomentumCommand, SolverStatus
 from sail_core.plugins import PluginKind
 from sail_core.scenario.schema import BUILT_IN_MANAGERS, Scenario
@@ -93,6 +91,6 @@ class ManagerHost:
             ) from error
 
     def _blame(self, error: Exception, when: str) -> RunError:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{Path(frame.filename).name}, line {frame.lineno}"
-        return RunError(f"manager {self._name} raised {one_line(error)} {when} ({where})")
+        return RunError(
+            f"manager {self._name} raised {one_line(error)} {when} ({raised_at(error)})"
+        )

@@ -1,13 +1,11 @@
 """Another simulator in the built-in plant's place, through the interface of `sail_core.plant`."""
 
-import traceback
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
 from sail_core.arrays import Floats, Struct, bytes_of
-from sail_core.errors import InputError, RunError, one_line
+from sail_core.errors import InputError, RunError, one_line, raised_at
 from sail_core.messages import PlantState, SensorReadings, SrpTruth, WheelCommand
 from sail_core.plant import Plant, Truth
 from sail_core.scenario.schema import Scenario
@@ -93,9 +91,7 @@ class HostedPlant(BasePlant):
         name = f"plant {self._real.plant_name}"
         if isinstance(error, InputError | RunError):
             return RunError(f"{name} failed at {self._time_s} s: {error}")
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{Path(frame.filename).name}, line {frame.lineno}"
-        return RunError(f"{name} raised {one_line(error)} at {self._time_s} s ({where})")
+        return RunError(f"{name} raised {one_line(error)} at {self._time_s} s ({raised_at(error)})")
 
 
 @kernel
