@@ -36,8 +36,10 @@ def test_pip_and_colcon_register_the_same_entry_points(checkout):
 LIBRARIES = {
     "Basilisk": ("bsk", None),
     "bokeh": ("bokeh", "python3-bokeh-pip"),
+    "brahe": ("brahe", None),
     "dask": ("dask", None),
     "distributed": ("distributed", None),
+    "embreex": ("embreex", None),
     "highspy": ("highspy", None),
     "mcap": ("mcap", None),
     "osqp": ("osqp", None),
@@ -47,6 +49,7 @@ LIBRARIES = {
     "ruamel": ("ruamel.yaml", "python3-ruamel.yaml"),
     "threadpoolctl": ("threadpoolctl", None),
     "setproctitle": ("setproctitle", "python3-setproctitle"),
+    "trimesh": ("trimesh", "python3-trimesh-pip"),
     "typer": ("typer", "python3-typer"),
     "viser": ("viser", None),
     "zstandard": ("zstandard", None),

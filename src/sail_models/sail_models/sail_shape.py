@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.scenario.vehicle import Sail
+from sail_core.scenario.sail import Sail
 
 # Signs of (b1, b2) in each quadrant, and which of `tip_deflection_m` bound it.
 _QUADRANTS = ((1, 1, 0, 1), (-1, 1, 2, 1), (-1, -1, 2, 3), (1, -1, 0, 3))

@@ -20,7 +20,9 @@ from sail_core.scenario.flight import Adcs, Baseline, Estimator, Mpc, Sensors
 from sail_core.scenario.hardware import Bending, Gyro, Hardware, StarTracker, with_preset
 from sail_core.scenario.maneuver import Maneuver
 from sail_core.scenario.preview import Preview
-from sail_core.scenario.vehicle import Amt, Optics, Rcd, Sail, Srp, Vehicle, Wheels
+from sail_core.scenario.sail import Sail
+from sail_core.scenario.sunlight import Optics, Srp
+from sail_core.scenario.vehicle import Amt, Rcd, Vehicle, Wheels
 
 FORMAT_VERSION = 1
 BUILT_IN_MANAGERS = ("mpc", "preview", "baseline", "none", "external")

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from sail_core.scenario.faults import Fault
 from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import BUILT_IN_MANAGERS, Scenario
+from sail_core.scenario.unused_sail import sail_rules
+from sail_core.scenario.unused_vehicle import vehicle_rules
 
 _LEARNING_KEYS = ("preview.uncertainty_scale", "preview.torque_drift_nm")
-_SENSOR_KEYS = ("star_tracker", "gyro", "wheels.tachometer_step_nms", "amt.encoder_step_m")
 
 
 class Unused(NamedTuple):
@@ -60,27 +61,7 @@ def _flight_code(scenario: Scenario) -> Iterator[Unused]:
 
 
 def _hardware(scenario: Scenario) -> Iterator[Unused]:
-    both = scenario, scenario.plant()
-    rules = {
-        _SENSOR_KEYS: (
-            scenario.adcs.feedback == "truth",
-            "the ADCS reads no sensors while adcs.feedback is truth",
-        ),
-        ("bending.frequency_hz", "bending.damping", "bending.steps_per_cycle"): (
-            not any(any(s.bending.inertia_share) for s in both),
-            "the sail is rigid while bending.inertia_share is 0",
-        ),
-        ("wheels.friction_error",): (
-            not any(s.wheels.coulomb_friction_nm + s.wheels.viscous_friction_nm_nms for s in both),
-            "the wheels have no friction",
-        ),
-        ("star_tracker.outage_period_s",): (
-            not any(s.star_tracker.outage_s for s in both),
-            "star_tracker.outage_s is 0",
-        ),
-        ("gyro.bias_time_s",): (not any(s.gyro.bias_deg_h for s in both), "gyro.bias_deg_h is 0"),
-    }
-    for keys, (applies, reason) in rules.items():
+    for keys, (applies, reason) in (vehicle_rules(scenario) | sail_rules(scenario)).items():
         if applies:
             yield Unused((*keys, *(f"truth.{key}" for key in keys)), reason)
 

@@ -1,13 +1,12 @@
-"""Scenario keys: the vehicle and the sunlight on it. `truth` may override any of them."""
+"""Scenario keys: the vehicle's bodies and actuators. `truth` may override any of them."""
 
-from typing import Annotated, Literal, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from sail_core.arrays import Floats
 from sail_core.scenario.fields import (
-    AnyCase,
     Fraction,
     KeyProblem,
     NonNegative,
@@ -17,7 +16,6 @@ from sail_core.scenario.fields import (
     Positive2,
     Positive3,
     Section,
-    Whole,
 )
 
 
@@ -102,50 +100,3 @@ class Rcd(Section):
     """The roll torque while on, at `reference_sia_deg`."""
     reference_sia_deg: Number = Field(default=17.0, ge=0, lt=90)
     """The sun incidence angle at which `torque_nm` holds."""
-
-
-class Sail(Section):
-    """The membrane's shape."""
-
-    boom_length_m: Positive = 29.5
-    """The length of each of the four booms."""
-    segments: Whole = Field(default=30, ge=1, le=300)
-    """Mesh segments along a boom. The mesh has 4·segments² facets."""
-    billow_m: Number4 = (0.15, 0.15, 0.15, 0.15)
-    """The billow of the quadrants (+b1, +b2), (−b1, +b2), (−b1, −b2) and (+b1, −b2)."""
-    tip_deflection_m: Number4 = (-0.5, 0.5, -0.5, 0.5)
-    """The deflection along b3 of the booms +b1, +b2, −b1 and −b2."""
-    tangent: Annotated[Literal["chord", "in_plane"], AnyCase] = "chord"
-    """The direction of a facet's tangential force. `chord` gives the paper's table."""
-
-
-class Optics(Section):
-    """The membrane's optical coefficients."""
-
-    reflectivity: Fraction = 0.91
-    """The part of the light that is reflected."""
-    specular_fraction: Fraction = 0.94
-    """The part of the reflected light that is reflected as by a mirror."""
-    front_non_lambertian: Fraction = 0.79
-    """The non-Lambertian coefficient of the sunward face."""
-    back_non_lambertian: Fraction = 0.67
-    """The non-Lambertian coefficient of the far face."""
-    front_emissivity: Number = Field(default=0.025, gt=0, le=1)
-    """The emissivity of the sunward face."""
-    back_emissivity: Fraction = 0.27
-    """The emissivity of the far face."""
-
-
-class Srp(Section):
-    """The sunlight."""
-
-    pressure_n_m2: NonNegative = 4.5391e-6
-    """The solar radiation pressure."""
-    scale: NonNegative = 1.0
-    """A factor on the pressure and on the RCDs' torque."""
-    sun_incidence_deg: Number = Field(default=17.0, ge=0, le=90)
-    """The Sun's angle from the sail's normal at zero attitude."""
-    sun_clock_deg: Number = 10.0
-    """The Sun's clock angle at zero attitude."""
-    period_s: Whole = Field(default=20, ge=1, le=1000)
-    """How often the plant evaluates the mesh."""

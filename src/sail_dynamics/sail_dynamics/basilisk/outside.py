@@ -59,7 +59,7 @@ class Outside:
         constants, mesh = self._light.constants, self._light.facets
         scale = constants.pressure / _PRESSURE_AT_1_AU
         # Basilisk's diffuse term is two thirds of its coefficient, and it has no other for heat.
-        optics = 1.5 * constants.diffuse, constants.specular
+        optics = 1.5 * constants.surface.diffuse, constants.surface.specular
         unturned, no_hinge = np.eye(3).tolist(), [0.0, 0.0, 0.0]
         self._facets.setNumFacets(mesh.shape[1])
         for area, *rest in mesh.T.tolist():
