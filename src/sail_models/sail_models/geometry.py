@@ -6,7 +6,8 @@ from typing import Annotated, TypeAlias
 import numpy as np
 
 from sail_core.arrays import Flags, Floats, Floats3, Struct, Vector
-from sail_core.scenario.vehicle import Vehicle, Wheels
+from sail_core.scenario.vehicle import Vehicle
+from sail_core.scenario.wheels import Wheels
 from sail_models.compiled import kernel
 from sail_models.vectors import ZERO, cross, dot, each, minus, plus, times, vector
 

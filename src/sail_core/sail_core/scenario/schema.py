@@ -15,14 +15,24 @@ from pydantic import (
 )
 
 from sail_core.scenario.faults import MAX_FAULTS, Fault
-from sail_core.scenario.fields import MAX_DURATION_S, AnyCase, Number, Second, Section, Whole
+from sail_core.scenario.fields import (
+    MAX_DURATION_S,
+    AnyCase,
+    KeyProblem,
+    Number,
+    Second,
+    Section,
+    Whole,
+)
 from sail_core.scenario.flight import Adcs, Baseline, Estimator, Mpc, Sensors
 from sail_core.scenario.hardware import Bending, Gyro, Hardware, StarTracker, with_preset
 from sail_core.scenario.maneuver import Maneuver
+from sail_core.scenario.orbit import Orbit
 from sail_core.scenario.preview import Preview
 from sail_core.scenario.sail import Sail
 from sail_core.scenario.sunlight import Optics, Srp
-from sail_core.scenario.vehicle import Amt, Rcd, Vehicle, Wheels
+from sail_core.scenario.vehicle import Amt, Rcd, Thrusters, Vehicle
+from sail_core.scenario.wheels import Wheels
 
 FORMAT_VERSION = 1
 BUILT_IN_MANAGERS = ("mpc", "preview", "baseline", "none", "external")
@@ -31,9 +41,11 @@ TRUTH_SECTIONS = (
     "wheels",
     "amt",
     "rcd",
+    "thrusters",
     "sail",
     "optics",
     "srp",
+    "orbit",
     "bending",
     "star_tracker",
     "gyro",
@@ -86,14 +98,22 @@ class Scenario(Section):
     """A preset of other keys. `ideal` is the paper's. A key given beside it, or later, wins."""
     plant_name: str = Field(default="builtin", alias="plant", min_length=1, max_length=255)
     """What simulates the vehicle: `builtin`, `basilisk`, an entry point, or `module:Class`."""
+    tuning: Annotated[Literal["as_written", "scaled"], AnyCase] = "as_written"
+    """`scaled` carries each gain, threshold, weight and variance that stands at its default over
+    from Solar Cruiser to this vehicle."""
+    held_to: Annotated[Literal["stars", "sun"], AnyCase] = "stars"
+    """What attitudes are measured from: frame a, or a frame that leaves it at the start to turn
+    with the Sun line of the nominal `orbit`."""
     maneuver: Maneuver = Field(default_factory=Maneuver)
     vehicle: Vehicle = Field(default_factory=Vehicle)
     wheels: Wheels = Field(default_factory=Wheels)
     amt: Amt = Field(default_factory=Amt)
     rcd: Rcd = Field(default_factory=Rcd)
+    thrusters: Thrusters = Field(default_factory=Thrusters)
     sail: Sail = Field(default_factory=Sail)
     optics: Optics = Field(default_factory=Optics)
     srp: Srp = Field(default_factory=Srp)
+    orbit: Orbit = Field(default_factory=Orbit)
     bending: Bending = Field(default_factory=Bending)
     star_tracker: StarTracker = Field(default_factory=StarTracker)
     gyro: Gyro = Field(default_factory=Gyro)
@@ -108,7 +128,8 @@ class Scenario(Section):
     graph: Graph = Field(default_factory=Graph)
     truth: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """What the plant has where it differs from what flight code believes: any key of `vehicle`,
-    `wheels`, `amt`, `rcd`, `sail`, `optics`, `srp`, `bending`, `star_tracker` or `gyro`."""
+    `wheels`, `amt`, `rcd`, `thrusters`, `sail`, `optics`, `srp`, `orbit`, `bending`,
+    `star_tracker` or `gyro`."""
     faults: tuple[Fault, ...] = Field(default=(), max_length=MAX_FAULTS)
     """What goes wrong with the vehicle, and when."""
 
@@ -141,6 +162,14 @@ class Scenario(Section):
     def _name_is_text(cls, name: Any) -> Any:
         return str(name) if isinstance(name, int | float) else name
 
+    @model_validator(mode="after")
+    def _faults_name_a_wheel(self) -> Self:
+        for index, fault in enumerate(self.faults):
+            if (fault.wheel or 0) > self.wheels.count:
+                message = f"the vehicle has {self.wheels.count} wheels"
+                raise KeyProblem(message, f"faults.{index}.wheel")
+        return self
+
     def nominal(self) -> Self:
         """The scenario as flight code may know it: without `truth` and `faults`."""
         return self.model_copy(update={"truth": {}, "faults": ()})
@@ -160,4 +189,8 @@ class Scenario(Section):
 
 
 def _frozen(keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in keys.items()}
+    return {key: _tuples(value) for key, value in keys.items()}
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value

@@ -1,17 +1,16 @@
-"""Scenario keys: the vehicle's bodies and actuators. `truth` may override any of them."""
+"""Scenario keys: the two bodies, the AMT and the roll actuators."""
 
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from sail_core.arrays import Floats
 from sail_core.scenario.fields import (
-    Fraction,
     KeyProblem,
     NonNegative,
     Number,
-    Number4,
+    Number3,
     Positive,
     Positive2,
     Positive3,
@@ -27,56 +26,36 @@ class Vehicle(Section):
     sail_mass_kg: Positive = 55.5
     """The sail's mass, with its booms."""
     bus_inertia_kg_m2: Positive3 = (4.01, 4.01, 6.07)
-    """The bus's principal inertias, about its own centre."""
+    """The bus's moments of inertia about b1, b2 and b3, through its own centre."""
     sail_inertia_kg_m2: Positive3 = (8049.8, 8049.8, 16099.6)
-    """The sail's principal inertias, about its own centre."""
+    """The sail's moments of inertia about b1, b2 and b3, through its own centre."""
+    bus_products_kg_m2: Number3 = (0.0, 0.0, 0.0)
+    """The entries J12, J13 and J23 of the bus's inertia matrix. J12 is −∫x·y dm."""
+    sail_products_kg_m2: Number3 = (0.0, 0.0, 0.0)
+    """The same for the sail."""
     inertia_scale: Positive = 1.0
     """A factor on both inertias."""
     sail_offset_m: Number = 0.47
     """The sail's centre from the bus's, along b3."""
+    bus_offset_m: tuple[Number, Number] = (0.0, 0.0)
+    """The bus's centre of mass from the sail's axis, along b1 and b2, with the AMT centred."""
 
-
-class Wheels(Section):
-    """Four reaction wheels, with their axes on a cone about b3."""
-
-    cone_deg: Number = Field(default=60.0, gt=0, lt=90)
-    """The angle of each axis from b3."""
-    azimuth_deg: Number4 = (45.0, 135.0, 225.0, 315.0)
-    """The angle of each axis about b3, from b1."""
-    max_momentum_nms: Positive = 1.0
-    """Each wheel's capacity, in both directions."""
-    max_torque_nm: Positive = 0.1
-    """Each wheel's greatest torque. The paper has no such limit."""
-    initial_momentum_nms: Number4 = (0.0, 0.0, 0.0, 0.0)
-    """Each wheel's momentum at the start."""
-    coulomb_friction_nm: NonNegative = 0.0
-    """The friction that does not depend on speed. A wheel at rest sticks under a smaller torque."""
-    viscous_friction_nm_nms: Fraction = 0.0
-    """The friction for each N·m·s that a wheel holds."""
-    friction_error: Fraction = 0.0
-    """Each wheel's true friction is this part more or less than the two above, by the seed."""
-    misalignment_deg: Number = Field(default=0.0, ge=0, le=30)
-    """Each wheel's true axis is this far from the stated one, in a direction drawn by the seed."""
-    tachometer_step_nms: NonNegative = 0.0
-    """The step of a tachometer's reading."""
-
-    def axes(self) -> Floats:
-        """The spin axes as columns (the paper's M34)."""
-        cone, azimuth = np.radians(self.cone_deg), np.radians(self.azimuth_deg)
-        ring = np.sin(cone) * np.array([np.cos(azimuth), np.sin(azimuth)])
-        return np.vstack([ring, np.full(4, np.cos(cone))])
+    def inertia(self, body: Literal["bus", "sail"]) -> Floats:
+        """A body's matrix about its own centre, without `inertia_scale`."""
+        j1, j2, j3 = getattr(self, f"{body}_inertia_kg_m2")
+        j12, j13, j23 = getattr(self, f"{body}_products_kg_m2")
+        return np.array([[j1, j12, j13], [j12, j2, j23], [j13, j23, j3]])
 
     @model_validator(mode="after")
-    def _span_three_axes(self) -> Self:
-        if np.linalg.matrix_rank(self.axes(), tol=1e-6) < 3:
-            raise KeyProblem("the wheels' axes lie in one plane", "azimuth_deg", "cone_deg")
-        return self
-
-    @model_validator(mode="after")
-    def _begin_within_capacity(self) -> Self:
-        if max(map(abs, self.initial_momentum_nms)) > self.max_momentum_nms:
-            message = f"a wheel begins above its capacity of {self.max_momentum_nms:g} N·m·s"
-            raise KeyProblem(message, "initial_momentum_nms", "max_momentum_nms")
+    def _positive_definite(self) -> Self:
+        for body in ("bus", "sail"):
+            key = f"{body}_products_kg_m2"
+            if (
+                any(getattr(self, key))
+                and (least := np.linalg.eigvalsh(self.inertia(body))[0]) <= 0
+            ):
+                message = f"no body has these products: a principal inertia would be {least:.3g}"
+                raise KeyProblem(message, key, f"{body}_inertia_kg_m2")
         return self
 
 
@@ -100,3 +79,21 @@ class Rcd(Section):
     """The roll torque while on, at `reference_sia_deg`."""
     reference_sia_deg: Number = Field(default=17.0, ge=0, lt=90)
     """The sun incidence angle at which `torque_nm` holds."""
+
+
+class Thrusters(Section):
+    """Roll thrusters. Commands, faults and usage that name the RCDs then mean these."""
+
+    fitted: bool = False
+    """Whether they take the place of the RCDs."""
+    thrust_n: Positive = 0.05
+    """The sum over the nozzles that fire together, as a pure couple."""
+    arm_m: Positive = 0.1
+    """The arm of each of them about b3."""
+    least_pulse_s: NonNegative = Field(default=0.02, le=10)
+    """A shorter pulse is not fired, and counts as a clipped command."""
+    specific_impulse_s: Positive = 40.0
+    """For the propellant in the summary."""
+
+    def propellant_kg(self, on_s: float) -> float:
+        return on_s * self.thrust_n / (9.80665 * self.specific_impulse_s)
