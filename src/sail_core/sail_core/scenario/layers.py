@@ -4,15 +4,24 @@ import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from sail_core.errors import InputError
 from sail_core.scenario.hardware import PRESET_KEYS, PRESETS
 from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import refuse
+from sail_core.scenario.waypoints_csv import read_waypoints
 from sail_core.scenario.yaml_nodes import MAX_DEPTH, OWN_KEYS, KeyPath, key_path
 from sail_core.scenario.yaml_text import Document
 
 _PRESET_PATHS = [key_path(key) for key in PRESET_KEYS]
 _SINGLE_SLEW = {("maneuver", key) for key in SINGLE_SLEW_KEYS}
+_WAYPOINTS, _WAYPOINTS_FILE = ("maneuver", "waypoints"), ("maneuver", "waypoints_file")
+_EITHER = [
+    (_WAYPOINTS, _WAYPOINTS_FILE),
+    (("sail", "mesh_file"), ("sail", "table_file")),
+    (("truth", "sail", "mesh_file"), ("truth", "sail", "table_file")),
+]
+"""Pairs of keys, of which the one in a later layer takes the place of the other."""
 
 
 def set_keys(document: Document, settings: Iterable[tuple[str, Any, str]]) -> None:
@@ -38,6 +47,20 @@ def lay_document(base: Document, top: Document) -> None:
     layer.sort(key=lambda setting: sum(map(str.isdecimal, setting[0])))  # a list before its items
     _lay_layer(base, layer, places)
     base.outdated |= top.outdated
+
+
+def read_waypoints_file(document: Document) -> None:
+    """Put the waypoints of any file in place of its name, each with its line."""
+    keys = document.data.get("maneuver")
+    if not isinstance(keys, dict) or keys.get("waypoints_file") is None or keys.get("waypoints"):
+        return  # validation refuses both at once
+    try:
+        rows = read_waypoints(keys.pop("waypoints_file"))
+    except InputError as error:
+        raise refuse(document, _WAYPOINTS_FILE, str(error)) from None
+    keys["waypoints"] = [waypoint for _, waypoint in rows]
+    for number, (place, _) in enumerate(rows):
+        document.places[*_WAYPOINTS, str(number)] = place
 
 
 def leaves(value: Any, at: KeyPath = ()) -> Iterable[tuple[KeyPath, Any]]:
@@ -74,12 +97,18 @@ def _lay_layer(
     ]
     written = {path for path, _ in settings}
     replaced = {path for path, value in settings if value not in (None, {})}
+    for pair in _EITHER:
+        for given, other in (pair, pair[::-1]):
+            if given in replaced and other not in written:
+                _remove(document, other)
+                replaced.add(other)
+                break
     document.places = {
         known: place
         for known, place in document.places.items()
         if known not in places and not any(known[:n] in replaced for n in range(len(known) + 1))
     } | dict(places)
-    if any(path == ("maneuver", "waypoints") and value for path, value in settings):
+    if any(path in (_WAYPOINTS, _WAYPOINTS_FILE) and value for path, value in settings):
         document.outdated |= _SINGLE_SLEW
     document.outdated -= {path[:2] for path in written}
     for path, value, _ in layer:
@@ -92,19 +121,25 @@ def _lay_preset(document: Document, name: Any, place: str) -> None:
     if preset is None:
         return  # for validation to refuse
     for path in _PRESET_PATHS:
-        holder = document.data
-        for part in path[:-1]:
-            holder = holder.get(part) if isinstance(holder, dict) else None
-        if isinstance(holder, dict):
-            holder.pop(path[-1], None)
+        _remove(document, path)
         document.places[path] = place
     for key, value in preset.items():
         _put(document, key_path(key), list(value) if isinstance(value, tuple) else value)
 
 
+def _remove(document: Document, path: KeyPath) -> None:
+    holder = document.data
+    for part in path[:-1]:
+        holder = holder.get(part) if isinstance(holder, dict) else None
+    if isinstance(holder, dict):
+        holder.pop(path[-1], None)
+
+
 def _put(document: Document, path: KeyPath, value: Any) -> None:
     if len(path) > MAX_DEPTH:
         raise refuse(document, path[:3], f"nests too deeply; the limit is {MAX_DEPTH} levels")
+    if path[:2] == _WAYPOINTS != path:
+        read_waypoints_file(document)
     holder: Any = document.data
     for depth, part in enumerate(path):
         last = depth == len(path) - 1

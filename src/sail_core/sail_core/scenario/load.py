@@ -10,9 +10,11 @@ from pydantic_core import to_jsonable_python
 
 from sail_core.errors import InputError
 from sail_core.resources import config_dir
+from sail_core.scenario.file_keys import anchored
 from sail_core.scenario.kinds import wrong_kind
-from sail_core.scenario.layers import lay_document, set_keys
+from sail_core.scenario.layers import lay_document, read_waypoints_file, set_keys
 from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
+from sail_core.scenario.sail import replacing_files
 from sail_core.scenario.schema import TRUTH_SECTIONS, Scenario
 from sail_core.scenario.suggestions import unknown_key
 from sail_core.scenario.validation import refuse, validate
@@ -25,6 +27,7 @@ from sail_core.scenario.yaml_text import (
     read_yaml,
     unicode,
 )
+from sail_core.user_file import UserFile, local_name
 
 _MAX_EXTENDS = 50
 
@@ -38,7 +41,7 @@ def load_scenario(
     Raises `InputError`, whose message names the key and the cause.
     """
     if isinstance(source, Scenario):
-        document = Document(source.model_dump(mode="json"))
+        document = Document(source.plain())
     else:
         document = scenario_document(source)
     if overrides:
@@ -114,6 +117,7 @@ def value_at(scenario: Scenario, key: str) -> Any:
 
 def resolve(document: Document) -> Scenario:
     """Validate a document."""
+    read_waypoints_file(document)
     data = {key: value for key, value in document.data.items() if key != "truth"}
     for key, info in Scenario.model_fields.items():
         # A section whose keys are all commented out reads as empty.
@@ -143,7 +147,7 @@ def _locate(name: str, folder: Path) -> Path:
     known = shipped_scenarios()
     if name.lower() in known:
         return known[name.lower()]
-    name = os.fsdecode(name.encode(errors="surrogateescape"))  # for a locale without its letters
+    name = local_name(name)
     path = folder / Path(name).expanduser() if name.startswith("~/") else folder / name
     # os.path, unlike pathlib, answers "no" to a name that no file can have.
     if os.path.isfile(path / "campaign.json"):  # noqa: PTH113
@@ -166,6 +170,7 @@ def _locate(name: str, folder: Path) -> Path:
 def _read(path: Path, chain: tuple[Path, ...]) -> Document:
     document = _keys_only(read_yaml(path, "scenario"))
     document.data.setdefault("name", unicode(path.stem))
+    document.data = anchored(document.data, path.parent)
     return with_base(document, path.parent, (*chain, path.resolve()))
 
 
@@ -204,6 +209,7 @@ def _truth(scenario: Scenario, document: Document) -> dict[str, dict[str, Any]]:
             raise refuse(document, path, "must be a group of keys")
         if keys:
             nominal = getattr(scenario, name)
-            real = validate(type(nominal), nominal.model_dump() | keys, document, path)
-            truth[name] = real.model_dump(mode="json", include=set(keys))
+            real = validate(type(nominal), dict(nominal) | replacing_files(keys), document, path)
+            files = {key: file for key, file in real if key in keys and isinstance(file, UserFile)}
+            truth[name] = real.model_dump(mode="json", include=set(keys)) | files
     return truth

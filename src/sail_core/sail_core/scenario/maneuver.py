@@ -15,8 +15,8 @@ from sail_core.scenario.fields import (
     Positive3,
     Section,
 )
+from sail_core.scenario.waypoints_csv import MAX_WAYPOINTS, read_waypoints
 
-MAX_WAYPOINTS = 5000
 SINGLE_SLEW_KEYS = ("goal_deg", "start_s", "return_s")
 
 _TipOff = Annotated[float, Field(ge=-10, le=10), NoFlag]
@@ -67,8 +67,20 @@ class Maneuver(Section):
     """When the slew back begins. A time past `duration_s` means no return."""
     waypoints: tuple[Waypoint, ...] = Field(default=(), max_length=MAX_WAYPOINTS)
     """Slews in order of time. If any are given, `goal_deg`, `start_s` and `return_s` are unused."""
+    waypoints_file: str | None = None
+    """A CSV file of waypoints. Loading reads it into `waypoints`, and leaves this key empty."""
     turn: Annotated[Literal["shortest", "as_written"] | None, AnyCase] = None
     """The way round for a yaw or a roll of over 180°. Without this, as written, with a warning."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or keys.get("waypoints_file") is None:
+            return keys
+        if keys.get("waypoints"):
+            raise KeyProblem("give waypoints or waypoints_file, not both", "waypoints_file")
+        waypoints = [waypoint for _, waypoint in read_waypoints(keys["waypoints_file"])]
+        return keys | {"waypoints": waypoints, "waypoints_file": None}
 
     def legs(self, known_s: float = inf) -> list[Leg]:
         """Every slew that has been announced by `known_s`, in order."""

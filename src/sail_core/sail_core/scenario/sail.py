@@ -1,15 +1,26 @@
 """Scenario keys: the sail's shape."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from sail_core.scenario.fields import AnyCase, Number4, Positive, Section, Whole
+from sail_core.scenario.fields import AnyCase, KeyProblem, Number4, Positive, Section, Whole
+from sail_core.scenario.file_keys import MeshFile, TableFile
+
+METRES_IN = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+SAIL_FILE_KEYS = ("mesh_file", "table_file")
 
 
 class Sail(Section):
-    """The membrane's shape."""
+    """The membrane's shape: a mesh of your own, a table of its loads, or else a formula."""
 
+    mesh_file: MeshFile = None
+    """An STL, OBJ or PLY file, in the body frame and about the sail's centre."""
+    mesh_unit: Annotated[Literal["m", "cm", "mm", "in", "ft"], AnyCase] = "m"
+    """The unit of length in `mesh_file`."""
+    table_file: TableFile = None
+    """A CSV file of force and torque against the Sun's angles, in place of a shape."""
     boom_length_m: Positive = 29.5
     """The length of each of the four booms."""
     segments: Whole = Field(default=30, ge=1, le=300)
@@ -20,3 +31,15 @@ class Sail(Section):
     """The deflection along b3 of the booms +b1, +b2, −b1 and −b2."""
     tangent: Annotated[Literal["chord", "in_plane"], AnyCase] = "chord"
     """The direction of a facet's tangential force. `chord` gives the paper's table."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.mesh_file and self.table_file:
+            raise KeyProblem("give mesh_file or table_file, not both", *SAIL_FILE_KEYS)
+        return self
+
+
+def replacing_files(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes to a section, in which either of a sail's files takes the place of the other."""
+    replaces = any(keys.get(key) for key in SAIL_FILE_KEYS)
+    return dict.fromkeys(SAIL_FILE_KEYS if replaces else ()) | dict(keys)

@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     JsonValue,
     SerializerFunctionWrapHandler,
+    field_serializer,
     field_validator,
     model_serializer,
     model_validator,
@@ -29,10 +30,11 @@ from sail_core.scenario.hardware import Bending, Gyro, Hardware, StarTracker, wi
 from sail_core.scenario.maneuver import Maneuver
 from sail_core.scenario.orbit import Orbit
 from sail_core.scenario.preview import Preview
-from sail_core.scenario.sail import Sail
+from sail_core.scenario.sail import SAIL_FILE_KEYS, Sail, replacing_files
 from sail_core.scenario.sunlight import Optics, Srp
 from sail_core.scenario.vehicle import Amt, Rcd, Thrusters, Vehicle
 from sail_core.scenario.wheels import Wheels
+from sail_core.user_file import UserFile, files_in, map_files
 
 FORMAT_VERSION = 1
 BUILT_IN_MANAGERS = ("mpc", "preview", "baseline", "none", "external")
@@ -143,6 +145,10 @@ class Scenario(Section):
         """The key `plant` is held as `plant_name`, since `plant()` is a method."""
         return {"plant" if key == "plant_name" else key: value for key, value in dump(self).items()}
 
+    @field_serializer("truth", when_used="json")
+    def _files_as_paths(self, truth: dict[str, dict[str, Any]]) -> Any:
+        return map_files(truth, str)
+
     @field_validator("format_version")
     @classmethod
     def _known_version(cls, version: int) -> int:
@@ -177,14 +183,27 @@ class Scenario(Section):
     def plant(self) -> Self:
         """The scenario as it really is: with `truth` laid over the nominal vehicle."""
         real = {
-            name: getattr(self, name).model_copy(update=_frozen(keys))
+            name: getattr(self, name).model_copy(update=_frozen(replacing_files(keys)))
             for name, keys in self.truth.items()
         }
         return self.model_copy(update=real)
 
+    def files(self) -> list[UserFile]:
+        """Those that the nominal sail and the true one were read from."""
+        return list(files_in([dict(self.sail), self.truth]))
+
+    def plain(self, **options: Any) -> dict[str, Any]:
+        """The keys as plain data, in which each file is still itself."""
+        keys = self.model_dump(mode="json", **options)
+        true_keys = keys.get("truth", {}).get("sail", {})
+        pairs = (keys.get("sail", {}), dict(self.sail)), (true_keys, self.truth.get("sail", {}))
+        for dumped, held in pairs:
+            dumped.update({key: held[key] for key in SAIL_FILE_KEYS if key in dumped})
+        return keys
+
     def digest(self) -> str:
-        """A fingerprint of every key but `name`."""
-        keys = self.model_dump(mode="json", exclude={"name"})
+        """A fingerprint of every key but `name`. Of a file, it covers the contents alone."""
+        keys = map_files(self.plain(exclude={"name"}), lambda file: file.digest)
         return hashlib.sha256(json.dumps(keys, sort_keys=True).encode()).hexdigest()
 
 

@@ -25,7 +25,16 @@ from sail_core.scenario.yaml_nodes import (
     shortened,
 )
 
-__all__ = ["Document", "KeyPath", "dump_yaml", "parse_value", "parse_yaml", "read_yaml", "unicode"]
+__all__ = [
+    "Document",
+    "KeyPath",
+    "decode",
+    "dump_yaml",
+    "parse_value",
+    "parse_yaml",
+    "read_yaml",
+    "unicode",
+]
 
 
 @dataclass
@@ -65,7 +74,7 @@ def read_yaml(path: Path, kind: str = "parameters") -> Document:
         raise wrong_kind(path, found, kind)
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES} bytes")
-    document = parse_yaml(_decode(raw), str(path))
+    document = parse_yaml(decode(raw), str(path))
     if (found := kind_of_data(document.data, kind)) != kind:
         raise wrong_kind(path, found, kind)
     return document
@@ -136,12 +145,13 @@ class _Representer(SafeRepresenter):
         return super().represent_data(data)
 
 
-def _decode(raw: bytes) -> str:
+def decode(raw: bytes) -> str:
+    """Text in UTF-8, UTF-16 or UTF-32, with its line ends as `\\n`."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
-    elif 0 in raw[:2]:  # UTF-16 without a mark: YAML begins with an ASCII character
+    elif 0 in raw[:2]:  # UTF-16 without a mark: our texts begin with an ASCII character
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     else:
         encoding = "utf-8"

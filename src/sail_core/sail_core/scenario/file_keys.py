@@ -1,0 +1,69 @@
+"""The keys that name a file: their limits, and what their paths are relative to."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import GetPydanticSchema
+from pydantic_core import core_schema
+
+from sail_core.errors import InputError
+from sail_core.scenario.yaml_nodes import OWN_KEYS, key_path, shortened
+from sail_core.user_file import UserFile
+
+MAX_BYTES = {"mesh_file": 200_000_000, "table_file": 50_000_000, "waypoints_file": 2_000_000}
+MESH_SUFFIXES = (".stl", ".obj", ".ply")
+
+
+def read_file(key: str, given: Any) -> UserFile | None:
+    """The file that is given for one of the keys in `MAX_BYTES`."""
+    if given is None or isinstance(given, UserFile):
+        return given
+    if not isinstance(given, str | os.PathLike) or not str(given).strip():
+        raise InputError(f"must be the path of a file, not {shortened(repr(given))}")
+    path = os.fspath(given)
+    is_mesh = path.lower().endswith(MESH_SUFFIXES)
+    if key == "mesh_file" and not is_mesh:
+        advice = "; a table goes in table_file" * path.lower().endswith(".csv")
+        raise InputError(f"{path}: must be a file that ends in .stl, .obj or .ply{advice}")
+    if key != "mesh_file" and is_mesh:
+        raise InputError(f"{path}: is a mesh, not CSV; it goes in sail.mesh_file")
+    return UserFile.read(path, MAX_BYTES[key])
+
+
+def _file_type(key: str) -> GetPydanticSchema:
+    as_path = core_schema.plain_serializer_function_ser_schema(
+        lambda file: file and str(file), when_used="json"
+    )
+    schema = core_schema.no_info_after_validator_function(
+        partial(read_file, key), core_schema.any_schema(), serialization=as_path
+    )
+    return GetPydanticSchema(lambda *_: schema)
+
+
+MeshFile = Annotated[UserFile | None, _file_type("mesh_file")]
+TableFile = Annotated[UserFile | None, _file_type("table_file")]
+
+
+def map_paths(data: Any, change: Callable[[str, str], Any], key: str = "") -> Any:
+    """Plain data, with `change(key, path)` in place of each path that is given for a file's key.
+
+    Keys may be dotted, and a key may list its paths, as a campaign's does.
+    """
+    if isinstance(data, list | tuple):
+        return [map_paths(item, change, key) for item in data]
+    if isinstance(data, dict):
+        return {
+            name: item
+            if OWN_KEYS in key_path(name)
+            else map_paths(item, change, key if key in MAX_BYTES else key_path(name)[-1])
+            for name, item in data.items()
+        }
+    return change(key, data) if key in MAX_BYTES and isinstance(data, str) and data else data
+
+
+def anchored(data: Any, folder: Path) -> Any:
+    """The keys of a file in `folder`, with their paths relative to the working folder."""
+    return map_paths(data, lambda _, path: path if path.startswith("~/") else str(folder / path))
