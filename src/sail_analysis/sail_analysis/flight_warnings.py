@@ -1,15 +1,14 @@
 """Warnings that come from what a run did, where `scenario_warnings` has those of what it asked."""
 
-from functools import cached_property
-from math import cos, degrees, radians
+from math import cos, radians
 
 import numpy as np
 
 from sail_analysis.batch import Batch
+from sail_analysis.sun_warnings import SunWarnings
 from sail_core.arrays import Flags, Floats, Records
 from sail_core.messages import SolverStatus
 from sail_core.scenario.schema import Scenario
-from sail_models.sail_shape import facets
 
 _MAX_PITCH_DEG = 75
 _MAX_HELD_TURN_DEG = 5  # between two evaluations of the sunlight
@@ -20,10 +19,6 @@ _MAX_FALLBACKS_IN_A_ROW = 20
 _SETTLING_COMMANDS = 3  # the paper's filter starts far off, and its MPC with a fallback or two
 
 _RANGES = {
-    "behind": "The Sun was behind the sail, first at {time_s} s. The model has no light on the "
-    "back, so the sail and the RCDs felt next to nothing there.",
-    "grazing": "The Sun was behind part of the sail, first at {time_s} s. The model has no light "
-    "on the back of a facet and no shadows, so its force and torque are unsure there.",
     "pitch": f"The pitch came within {90 - _MAX_PITCH_DEG}° of ±90°, first at {{time_s}} s. Euler "
     "angles are singular there, and the reference, the controller and the filter rest on them.",
     "held": f"The vehicle turned fast enough, first at {{time_s}} s, to go {_MAX_HELD_TURN_DEG}° "
@@ -39,7 +34,7 @@ class FlightWarnings:
     """Feed it batches in order of time. Where they are cut changes no word of the result."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._real = scenario.plant()
+        self._real, self._sun = scenario.plant(), SunWarnings(scenario)
         self._first_s: dict[str, int] = {}
         self._excused = _SETTLING_COMMANDS if scenario.manager == "mpc" else 0
         self._commands = self._fallbacks = self._late_fallbacks = 0
@@ -53,7 +48,7 @@ class FlightWarnings:
         self._note("pitch", times, upright)
         self._note("held", times, rate_deg_s * (self._real.srp.period_s - 1) > _MAX_HELD_TURN_DEG)
         self._note("rate", times, rate_deg_s > _MAX_RATE_DEG_S)
-        self._add_sunlight(batch.truths)
+        self._sun.add(batch.truths)
         for status in batch.statuses:
             self._commands += 1
             fell_back = status.status != SolverStatus.OK
@@ -70,12 +65,9 @@ class FlightWarnings:
         self._note("linear", times, errors > radians(_MAX_LINEAR_ERROR_DEG))
 
     def sentences(self) -> list[str]:
-        first_s = dict(self._first_s)
-        if "behind" in first_s:
-            first_s.pop("grazing", None)
-        found = [
-            text.format(time_s=first_s[key]) for key, text in _RANGES.items() if key in first_s
-        ]
+        first_s = self._first_s
+        found = self._sun.sentences()
+        found += [text.format(time_s=first_s[k]) for k, text in _RANGES.items() if k in first_s]
         if (
             self._late_fallbacks > _MAX_FALLBACK_SHARE * self._commands
             or self._longest_streak >= _MAX_FALLBACKS_IN_A_ROW
@@ -85,27 +77,6 @@ class FlightWarnings:
                 f"commands, as at {self._first_fallback}, so the usage is not that of its own law."
             )
         return found
-
-    def _add_sunlight(self, truths: Records) -> None:
-        incidence = truths["sun_incidence"]
-        self._note("behind", truths["time_s"], incidence > np.pi / 2)
-        if self._first_s.keys() & {"behind", "grazing"} or not len(truths):
-            return
-        for truth in truths[np.degrees(incidence) > 90 - self._steepest_deg]:
-            tilt, clock = truth["sun_incidence"], truth["sun_clock"]
-            sun_b = -np.sin(tilt) * np.cos(clock), np.sin(tilt) * np.sin(clock), -np.cos(tilt)
-            if (sun_b @ self._normals).min() < 0:
-                self._first_s["grazing"] = int(truth["time_s"])
-                return
-
-    @cached_property
-    def _normals(self) -> Floats:
-        return facets(self._real.sail)[1:4]
-
-    @cached_property
-    def _steepest_deg(self) -> float:
-        """How far any facet leans from the sail's plane."""
-        return degrees(np.arccos(min(1.0, -self._normals[2].max())))
 
     def _note(self, key: str, times: Records, outside: Flags) -> None:
         if key not in self._first_s and outside.any():

@@ -20,6 +20,14 @@ class Optics(Section):
     """The emissivity of the sunward face."""
     back_emissivity: Fraction = 0.27
     """The emissivity of the far face."""
+    back_light: bool = False
+    """Whether light acts on the far face too. If not, a facet lit from behind feels nothing."""
+    back_reflectivity: Fraction = 0.43
+    """With `back_light`, the part of the light on the far face that is reflected."""
+    back_specular_fraction: Fraction = 0.53
+    """With `back_light`, the part of that which is reflected as by a mirror."""
+    shadows: bool = False
+    """Whether the sail shades itself. Casting the rays takes some seconds before a run."""
 
 
 class Srp(Section):

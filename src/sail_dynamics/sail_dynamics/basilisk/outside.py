@@ -9,6 +9,7 @@ from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
 from sail_dynamics.basilisk.hub import Hub
 from sail_models.srp import Sunlight
+from sail_models.sun_grid import grid_loads
 
 _AU_M = 1e3 * astroConstants.AU
 _PRESSURE_AT_1_AU = 1368.0 / astroConstants.SPEED_LIGHT  # fixed inside the facet effector
@@ -56,24 +57,33 @@ class Outside:
             self._apply()
 
     def _add_facets(self) -> None:
-        constants, mesh = self._light.constants, self._light.facets
-        scale = constants.pressure / _PRESSURE_AT_1_AU
-        # Basilisk's diffuse term is two thirds of its coefficient, and it has no other for heat.
-        optics = 1.5 * constants.surface.diffuse, constants.surface.specular
+        """One of Basilisk's is lit on one side, so light on the back takes a second."""
+        surface = self._light.constants.surface
+        scale, membrane = self._light.constants.pressure / _PRESSURE_AT_1_AU, surface.membrane
+        faces = [(1, membrane.front), (-1, membrane.back)][: 2 if membrane.back_light else 1]
         unturned, no_hinge = np.eye(3).tolist(), [0.0, 0.0, 0.0]
-        self._facets.setNumFacets(mesh.shape[1])
-        for area, *rest in mesh.T.tolist():
-            self._facets.addFacet(scale * area, unturned, rest[:3], no_hinge, rest[3:], *optics)
+        self._facets.setNumFacets(len(faces) * surface.facets)
+        for way, face in faces:
+            # Basilisk's diffuse term is two thirds of its coefficient; it has no other for heat.
+            optics = 1.5 * face.diffuse, face.specular
+            for area, *rest in self._light.facets[:, : surface.facets].T.tolist():
+                normal = [way * part for part in rest[:3]]
+                self._facets.addFacet(scale * area, unturned, normal, no_hinge, rest[3:], *optics)
 
     def _shine(self) -> None:
-        sun_a, sun = self._light.constants.sun_a, messaging.SpicePlanetStateMsgPayload()
+        light = self._light.constants
+        sun_a, sun = light.sun_a, messaging.SpicePlanetStateMsgPayload()
         sun.PositionVector = (self._hub.state.r_BN_N + _AU_M * sun_a).tolist()  # however we drift
         self._sun.write(sun)
         self._facets.computeForceTorque(0.0, 0.0)
         self.force_b = np.ravel(self._facets.forceExternal_B)
         self._sunlight_b = np.ravel(self._facets.torqueExternalPntB_B)
-        self._load.extForce_B = self.force_b.tolist()
         x, y, z = sun_a @ Rotation.from_quat(self._hub.attitude_xyzw()).as_matrix()
+        if (surface := light.surface).grid.rings:  # Basilisk has no shadows, and no tables
+            array = self._light.facets
+            push, twist = grid_loads(surface.grid, array, surface.facets, light.pressure, (x, y, z))
+            self.force_b, self._sunlight_b = self.force_b + push, self._sunlight_b + twist
+        self._load.extForce_B = self.force_b.tolist()
         self.rcd_torque = self._light.rcd_torque_from((x, y, z))
 
     def _apply(self) -> None:

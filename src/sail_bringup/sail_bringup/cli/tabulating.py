@@ -1,0 +1,45 @@
+"""`sail table`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sail_bringup.cli.options import ScenarioName, Settings
+from sail_core.errors import InputError
+
+
+def table(
+    scenario: ScenarioName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A new CSV file.")],
+    settings: Settings = None,
+) -> None:
+    """Write the true sail's force and torque against the Sun's angles, for sail.table_file."""
+    from sail_bringup.request import requested_scenario
+    from sail_core.files import write_whole
+    from sail_core.scenario.warnings import scenario_warnings
+
+    _check_new(out)
+    asked = requested_scenario(scenario, settings or (), without=("manager", "plant"))
+    for sentence in scenario_warnings(asked):
+        print(f"warning: {sentence}", file=sys.stderr)
+
+    from sail_models.load_table import table_text
+    from sail_models.tabulate import table_rows
+
+    rows = table_rows(asked.plant())
+    _check_new(out)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(out, table_text(rows))
+    first, last = rows[0], rows[-1]
+    print(
+        f"The table is {out}: {len(rows)} rows, for incidences from {first[0]:g}° to {last[0]:g}° "
+        f"and a pressure of {last[-1]:g} N/m²"
+    )
+
+
+def _check_new(out: Path) -> None:
+    if os.path.lexists(out):
+        raise InputError(f"--out: {out} exists; name a new file")
