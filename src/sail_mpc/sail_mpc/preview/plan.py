@@ -18,6 +18,7 @@ _PEAK_COST = 200.0  # for the greatest excess over the soft limit
 _EXCESS_COST = 4.0  # for the excess in each period, so that the plan comes back from a peak
 _REST_BAND, _REST_COST = 0.15, 4.0  # for yaw and pitch momentum at the end of the plan
 _BALANCE_COST = 1.0  # for travel that is still to come after the plan
+_SEEN_OUT = 1.5  # of its cost: a pulse that runs its course saves that time later, and a cycle
 _HASTE = 1e-3  # breaks ties between now and later
 _FINE_PERIODS, _SLEW_STRIDE, _HOLD_STRIDE = 3, 2, 6
 
@@ -89,7 +90,7 @@ def make_plan(
     costs[..., 2] *= keys.rcd_cost_m_s * scenario.manager_period_s / step.mean()
     if burn.sign:  # a pulse that is under way is cheaper to go on with than another is to begin
         side = costs[int(burn.sign < 0), :, 2]
-        side *= np.where(edges[:-1] < burn.periods, -0.1, 0.5 + 0.5 * edges[:-1] / edges[-1])
+        side *= np.where(edges[:-1] < burn.periods, -_SEEN_OUT, 0.5 + 0.5 * edges[:-1] / edges[-1])
     usable = np.append(~now.amt_stuck, now.rcd_stuck_at is None)
     inputs = program.variables((2, count, 3), 0.0, lengths[:, None] * usable, costs)
     plus, minus = inputs.reshape(2, -1)
