@@ -8,11 +8,11 @@ from pathlib import Path
 
 from sail_analysis.batch import Message
 from sail_analysis.mcap_scan import Channel, McapScan
-from sail_analysis.run_info import stored_version
+from sail_analysis.run_info import read_stored, stored_version
 from sail_core import topics
 from sail_core.errors import InputError, one_line
 from sail_core.messages import RunInfo, RunResult
-from sail_core.scenario.load import load_scenario, scenario_from_yaml
+from sail_core.scenario.load import scenario_from_yaml
 from sail_core.scenario.schema import Scenario
 from sail_core.topics import Topic
 from sail_ros import wire
@@ -116,10 +116,11 @@ class Bag:
             if self.closed or not beside.is_file():
                 advice = f"; {_TRY_RECOVERY}" * beside.is_file()
                 raise NotARunError(f"{self.path}: is not a run: it has no run_info message{advice}")
-            self.version = stored_version(beside.read_text("utf-8-sig", "replace"))
-            return load_scenario(beside)
+            scenario, self.version = read_stored(beside)
+            return scenario
         self.version = stored_version(text)
-        return scenario_from_yaml(text, f"{self.path} (run_info)")
+        inner = (self.path.parent if self.path.is_file() else self.path).resolve()
+        return scenario_from_yaml(text, f"{self.path} (run_info)", [inner.parent, inner])
 
     def _raw(self) -> Iterator[tuple[Channel, int, bytes]]:
         return self._indexed() if self.closed else self._scanned()

@@ -11,12 +11,11 @@ from sail_analysis.bag_writer import is_known, open_bag
 from sail_analysis.batch import Batch, Encoded
 from sail_analysis.metrics import Metrics, Summary
 from sail_analysis.run_folder import lock_run, read_summary, write_summary
-from sail_analysis.run_info import run_info, stored_scenario, stored_version
+from sail_analysis.run_info import read_stored, run_info, stored_scenario
 from sail_core import topics
 from sail_core.errors import InputError, Status
 from sail_core.files import write_whole
 from sail_core.messages import RunResult
-from sail_core.scenario.load import load_scenario
 from sail_core.scenario.schema import Scenario
 from sail_ros import wire
 
@@ -96,8 +95,8 @@ def _rewrite(folder: Path, fallback: RunResult | None) -> Summary:
     except NotARunError:
         if not stored.is_file():
             raise
-        bag, scenario, namespace = None, load_scenario(stored), ""  # it ended before its bag began
-        version = stored_version(stored.read_text("utf-8", "replace"))
+        bag, namespace = None, ""  # it ended before its bag began
+        scenario, version = read_stored(stored)
     if not stored.exists():
         write_whole(stored, stored_scenario(scenario, version))
 

@@ -1,4 +1,4 @@
-"""A run's folder: `bag/`, `scenario.yaml` and `summary.json`."""
+"""A run's folder: `bag/`, `scenario.yaml`, `summary.json`, and any `files/` of the scenario."""
 
 import errno
 import json
@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -21,13 +21,14 @@ from sail_core.errors import InputError, RunError, Status
 from sail_core.files import FolderLock, is_scratch, write_whole
 from sail_core.messages import RunResult
 from sail_core.scenario.schema import Scenario
+from sail_core.user_file import UserFile, store_files
 from sail_ros import wire
 
 _RESERVE_BYTES = 512 * 1024
 _INDEX_BYTES_PER_S = 4
 
 
-def claim_folder(out: Path, first_file: str, text: str) -> None:
+def claim_folder(out: Path, first_file: str, text: str, files: Iterable[UserFile] = ()) -> None:
     """Make a folder, or take an empty one, by writing its first file. Never overwrites."""
     taken = f"out: {out} already exists; nothing is overwritten"
 
@@ -41,6 +42,7 @@ def claim_folder(out: Path, first_file: str, text: str) -> None:
         with FolderLock(out, taken):
             check_empty()
             write_whole(out / first_file, text)
+            store_files(files, out)
     except FileExistsError:
         raise InputError(taken) from None
     except OSError as error:
@@ -66,7 +68,7 @@ def create_run_folder(out: Path | None, scenario: Scenario) -> Path:
                 pass  # `claim_folder` says why
             break
     assert out is not None
-    claim_folder(out, "scenario.yaml", stored_scenario(scenario))
+    claim_folder(out, "scenario.yaml", stored_scenario(scenario), scenario.files())
     return out
 
 

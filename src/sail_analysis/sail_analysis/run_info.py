@@ -1,11 +1,14 @@
 """The scenario as a run stores it: in `scenario.yaml`, and in the first message of its bag."""
 
 import re
+from pathlib import Path
 
 from sail_core.messages import RunInfo
-from sail_core.scenario.load import scenario_yaml
+from sail_core.scenario.load import load_scenario, scenario_from_yaml, scenario_yaml
 from sail_core.scenario.schema import Scenario
+from sail_core.scenario.yaml_text import decode
 from sail_core.topics import BAG_FORMAT_VERSION
+from sail_core.user_file import FILES_FOLDER
 from sail_core.version import VERSION
 from sail_ros import wire
 
@@ -21,6 +24,14 @@ def stored_version(text: str) -> str | None:
     """None for 0.1.0, which did not say."""
     found = re.match(re.escape(_FLOWN_BY) + r"([\w.+!-]{1,40})\r?\n", text)
     return found[1] if found else None
+
+
+def read_stored(path: Path) -> tuple[Scenario, str | None]:
+    """A run's `scenario.yaml`, even if its files are lost, and the release that it names."""
+    text = decode(path.read_bytes())
+    if f"_file: {FILES_FOLDER}/" in text:
+        return scenario_from_yaml(text, str(path), [path.parent]), stored_version(text)
+    return load_scenario(path), stored_version(text)
 
 
 def run_info(scenario: Scenario, version: str | None = VERSION) -> bytes:

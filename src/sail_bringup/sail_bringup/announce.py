@@ -1,4 +1,4 @@
-"""The last words of a run, on either engine."""
+"""The first and the last words of a run, on either engine."""
 
 import sys
 from pathlib import Path
@@ -6,6 +6,16 @@ from pathlib import Path
 from sail_analysis.metrics import Summary
 from sail_analysis.usage import summary_lines
 from sail_core.errors import Status
+from sail_core.scenario.schema import Scenario
+from sail_models.sail_size import mesh_warnings, size_lines
+
+
+def introduce(scenario: Scenario) -> None:
+    """Print what was made of any mesh, while there is time to stop the run."""
+    for line in size_lines(scenario):
+        print(line, flush=True)
+    for sentence in mesh_warnings(scenario):
+        print(f"warning: {sentence}", file=sys.stderr)
 
 
 def announce(folder: Path, summary: Summary) -> int:

@@ -7,7 +7,7 @@ from sail_analysis.bag_writer import check_backend
 from sail_analysis.batch import Batch
 from sail_analysis.run_folder import create_run_folder, direct_backend
 from sail_analysis.writer_process import quickest_writer
-from sail_bringup.announce import announce
+from sail_bringup.announce import announce, introduce
 from sail_core.errors import Status, one_line
 from sail_core.manager import check_manager
 from sail_core.messages import RunResult
@@ -24,6 +24,7 @@ def run_direct(
     backend = direct_backend(scenario)
     check_backend(backend)
     folder = create_run_folder(out, scenario)
+    introduce(scenario)
     writer = quickest_writer(folder, scenario, backend if bag else None, namespace)
     results: list[RunResult] = []
     writing = threading.Lock()

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from sail_analysis.bag_writer import check_backend
 from sail_analysis.run_folder import create_run_folder, read_summary
-from sail_bringup.announce import announce
+from sail_bringup.announce import announce, introduce
 from sail_bringup.graph import Graph
 from sail_core.errors import InputError, RunError, Status
 from sail_core.messages import RunResult
+from sail_core.scenario.load import with_files_in
 from sail_core.scenario.schema import Scenario
 from sail_ros.outcome import Outcome
 from sail_ros.parameters import GraphOptions
@@ -32,6 +33,8 @@ class Flight(Graph):
         except (InputError, RunError):
             self._claim.release()
             raise
+        introduce(scenario)
+        self.scenario = with_files_in(scenario, self.folder)  # the originals may change meanwhile
         self.options = self.options.model_copy(update={"out": str(self.folder.absolute())})
         self.stage()
 

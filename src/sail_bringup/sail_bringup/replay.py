@@ -12,6 +12,8 @@ from sail_core.scenario.load import load_scenario
 from sail_core.scenario.validation import validate
 from sail_core.scenario.yaml_text import Document, parse_yaml
 from sail_core.topics import MEASUREMENT
+from sail_dynamics.choice import check_sail
+from sail_models.sail_size import check_meshes
 from sail_ros.outcome import Outcome
 from sail_ros.parameters import GraphOptions
 
@@ -43,7 +45,10 @@ class Replay(Graph):
             if scenario.manager == "none":
                 raise InputError("manager: none gives no commands to compare")
             check_manager(scenario.manager)
+            check_sail(scenario.nominal())
             _check_inputs(bag)
+        if options.view:
+            check_meshes(scenario)
         given = (
             parse_yaml(rate, "rate", lines=False).data if rate else 0 if manager else _DEFAULT_RATE
         )

@@ -12,7 +12,7 @@ from sail_core.scenario.load import parse_settings, resolve, scenario_document
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import validate
 from sail_core.scenario.yaml_text import Document, parse_value
-from sail_dynamics.choice import check_plant
+from sail_dynamics.choice import check_plant, check_sail
 
 if TYPE_CHECKING:
     from sail_ros.parameters import GraphOptions
@@ -38,6 +38,7 @@ def requested_scenario(
             layer.append((key, value, ""))
     set_keys(document, layer)
     scenario = resolve(document)
+    check_sail(scenario)
     checks: dict[str, Callable[[], None]] = {
         "manager": lambda: check_manager(scenario.manager),
         "plant": lambda: check_plant(scenario),

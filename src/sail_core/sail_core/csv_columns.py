@@ -19,6 +19,7 @@ _Row = tuple[int, list[str]]
 _LINES_ABOVE = 100
 _NOTES = ("", "id", "index", "n", "no", "number", "name", "label", "note", "notes", "comment")
 _NO_CSV = {b"PK\x03\x04": "a workbook", b"\xd0\xcf\x11\xe0": "a workbook", b"PAR1": "Parquet"}
+_REMARK = re.compile(r"#(?!N/A$|NV$|##+$|[A-Z/0]+[!?]$)")  # but no spreadsheet's error
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBERS = {
     mark: re.compile(
@@ -83,6 +84,8 @@ def _text(file: UserFile) -> str:
             raise InputError(f"{file}: is {kind}; save it as CSV")
     if "\0" in (text := decode(file.data)):
         raise InputError(f"{file}: is not CSV text")
+    if "\ufffd" in text:  # a legacy code page: most agree on ° and on the no-break space
+        text = decode(file.data.decode("cp1252", "replace").encode()).removeprefix("ï»¿")
     return text.translate(_SIGNS)
 
 
@@ -114,10 +117,10 @@ def _rows(source: str, text: str, delimiter: str, first_line: int) -> Iterator[_
     text = text.split("\n", first_line - 1)[-1]
     text = re.sub(r"^#\s*(?=\w)", "", text)  # numpy writes its header as a remark
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = first_line
+    line, swallowed_row = first_line, re.compile(rf"\n[-+.,\d]+{re.escape(delimiter)}")
     try:
         for cells in reader:
-            if any(cell.count("\n") and cell.count(delimiter) > 2 for cell in cells):
+            if any(swallowed_row.search(cell) for cell in cells if "\n" in cell):
                 raise csv.Error("a quotation mark is not closed")
             yield line, [cell.strip() for cell in cells]
             line = first_line + reader.line_num
@@ -126,7 +129,7 @@ def _rows(source: str, text: str, delimiter: str, first_line: int) -> Iterator[_
 
 
 def _holds_data(cells: list[str]) -> bool:
-    return any(cells) and not cells[0].startswith("#")
+    return any(cells) and not _REMARK.match(cells[0])
 
 
 def _match(

@@ -4,7 +4,8 @@ import hashlib
 import os
 import re
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 from weakref import WeakValueDictionary
@@ -15,11 +16,11 @@ from sail_core.files import write_whole
 FILES_FOLDER = "files"
 """In a run's or a campaign's folder."""
 _DIGITS = 16
-_STORED_NAME = re.compile(rf"{FILES_FOLDER}/([0-9a-f]{{{_DIGITS}}})/[^/\\]+")
+_STORED_NAME = re.compile(rf"{FILES_FOLDER}/([0-9a-f]{{{_DIGITS}}})/[^/]+$")
 
 
 class UserFile:
-    """Two with the same contents are equal, wherever they came from."""
+    """Two with the same contents and suffix are equal, wherever they came from."""
 
     def __init__(self, path: str, digest: str, data: bytes | None) -> None:
         self.path, self.digest, self._data = path, digest, data
@@ -50,17 +51,19 @@ class UserFile:
         return file
 
     @classmethod
-    def stored(cls, name: str, folders: list[Path], max_bytes: int) -> "UserFile":
-        """The copy called `name` in one of `folders`. If none is sound, it is not `present`."""
-        if not (found := _STORED_NAME.fullmatch(name)):
-            raise InputError(f"{name}: is not the name of a stored file")
-        for folder in folders:
-            try:
-                if (file := cls.read(str(folder / name), max_bytes)).digest == found[1]:
+    def stored(cls, paths: Sequence[Path], max_bytes: int) -> "UserFile":
+        """A stored copy, from the first place that has it unchanged, or else not `present`."""
+        if not (found := _STORED_NAME.search(paths[0].as_posix())):
+            raise InputError(f"{paths[0]}: is not the name of a stored file")
+        for path in paths:
+            with suppress(InputError):
+                if (file := cls.read(str(path.absolute()), max_bytes)).digest == found[1]:
                     return file
-            except InputError:
-                continue
-        return cls(str(folders[0].absolute() / name), found[1], None)
+        return cls(str(paths[0].absolute()), found[1], None)
+
+    @property
+    def suffix(self) -> str:
+        return "".join(re.findall(r"\.[a-z0-9]{1,9}$", self.path.lower()))
 
     @property
     def name(self) -> str:
@@ -73,6 +76,9 @@ class UserFile:
 
     @property
     def data(self) -> bytes:
+        return self.require()
+
+    def require(self) -> bytes:
         if self._data is None:
             raise InputError(
                 f"{self.path}: is missing or has been changed; put the folder `{FILES_FOLDER}` "
@@ -86,12 +92,9 @@ class UserFile:
         plain = re.sub(r"[^\w .+()-]", "_", self.name, flags=re.ASCII)
         return f"{FILES_FOLDER}/{self.digest}/{plain[-100:].lstrip()}"
 
-    def store(self, folder: Path) -> "UserFile":
-        """Write a copy, and give it."""
-        path = folder.absolute() / self.stored_name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, self.data)
-        return UserFile(str(path), self.digest, self._data)
+    def within(self, folder: Path) -> "UserFile":
+        """The copy that `store_files` writes there."""
+        return UserFile(str(folder.absolute() / self.stored_name), self.digest, self._data)
 
     def __fspath__(self) -> str:
         return self.path
@@ -103,7 +106,10 @@ class UserFile:
         return f"UserFile({self.path!r})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, UserFile) and other.digest == self.digest
+        return isinstance(other, UserFile) and (other.digest, other.suffix) == (
+            self.digest,
+            self.suffix,
+        )
 
     def __hash__(self) -> int:
         return hash(self.digest)
@@ -114,6 +120,14 @@ class UserFile:
 
 _IN_MEMORY = WeakValueDictionary[str, UserFile]()
 """So that many scenarios with one file hold its bytes once."""
+
+
+def store_files(files: Iterable[UserFile], folder: Path) -> None:
+    """Write each copy that a run's or a campaign's folder lacks, or has damaged."""
+    for name, file in {file.stored_name: file for file in files}.items():
+        if not UserFile.stored([path := folder / name], len(file.data)).present:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(path, file.data)
 
 
 def local_name(name: str) -> str:

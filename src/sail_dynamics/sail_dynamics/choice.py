@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 from sail_core.plugins import PluginKind
 from sail_core.scenario.schema import Scenario
+from sail_models.sail_size import check_meshes
+from sail_models.surface_checks import check_surface
 
 if TYPE_CHECKING:
     from sail_dynamics.base import BasePlant
@@ -12,8 +14,15 @@ BUILT_IN = "builtin"
 PLANTS = PluginKind("plant", "sail.plants", "step(actuation)", (BUILT_IN,))
 
 
+def check_sail(scenario: Scenario) -> None:
+    """Refuse a sail that cannot be flown, nominal or true."""
+    check_meshes(scenario)
+    check_surface(scenario)
+
+
 def check_plant(scenario: Scenario) -> None:
-    """Refuse a plant that cannot be loaded, before anything starts."""
+    """Refuse a plant that cannot be loaded, or its sail, before anything starts."""
+    check_sail(scenario)
     if scenario.plant_name != BUILT_IN:
         PLANTS.find(scenario.plant_name)
 

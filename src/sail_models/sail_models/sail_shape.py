@@ -1,11 +1,11 @@
-"""The sail's mesh, after Bunker and Caverly's static membrane model."""
+"""The sail's mesh: the user's own, or else after Bunker and Caverly's static membrane model."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from sail_core.arrays import Floats
-from sail_core.scenario.sail import Sail
+from sail_core.scenario.sail import METRES_IN, Sail
 
 # Signs of (b1, b2) in each quadrant, and which of `tip_deflection_m` bound it.
 _QUADRANTS = ((1, 1, 0, 1), (-1, 1, 2, 1), (-1, -1, 2, 3), (1, -1, 0, 3))
@@ -13,6 +13,10 @@ _QUADRANTS = ((1, 1, 0, 1), (-1, 1, 2, 1), (-1, -1, 2, 3), (1, -1, 0, 3))
 
 def triangles(sail: Sail) -> Floats:
     """The three corners (m) of each facet."""
+    if sail.mesh_file:
+        from sail_models.mesh.loading import membrane
+
+        return membrane(sail.mesh_file) * METRES_IN[sail.mesh_unit]
     n, length = sail.segments, sail.boom_length_m
     cells = [(i, j) for i in range(n) for j in range(n - i)]
     corners = [((i, j), (i + 1, j), (i, j + 1)) for i, j in cells]
@@ -34,5 +38,6 @@ def facets(sail: Sail) -> Floats:
     vertices = triangles(sail)
     normal = np.cross(vertices[:, 1] - vertices[:, 0], vertices[:, 2] - vertices[:, 0])
     twice_area = np.linalg.norm(normal, axis=1)
-    normal *= (-np.sign(normal[:, 2]) / twice_area)[:, None]
+    front = 1.0 if sail.mesh_file else -np.sign(normal[:, 2])  # a file's are wound to the front
+    normal *= (front / twice_area)[:, None]
     return np.ascontiguousarray(np.vstack([twice_area / 2, normal.T, vertices.mean(axis=1).T]))

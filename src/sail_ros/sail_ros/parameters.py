@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field
 
 from sail_core.errors import InputError
 from sail_core.scenario.fields import AnyCase, NonNegative, Section, Whole
+from sail_core.scenario.file_keys import anchored, with_stored_files
 from sail_core.scenario.layers import set_keys
 from sail_core.scenario.load import resolve, with_base
 from sail_core.scenario.schema import Scenario
@@ -23,7 +24,7 @@ from sail_core.scenario.yaml_text import Document, dump_yaml, parse_value, parse
 from sail_ros.addressing import addresses, full_name
 from sail_ros.network import MAX_DOMAIN, Network, ambient_domain
 
-_AS_TEXT = ("faults", "maneuver.waypoints", "manager_options", "truth")
+_AS_TEXT = ("faults", "maneuver.waypoints", "manager_options", "truth", "wheels.spin_axes")
 """Keys whose values no ROS parameter type holds. They travel as YAML text."""
 
 
@@ -82,6 +83,8 @@ def read_parameters(node: str, arguments: Sequence[str], *, launched: bool = Fal
         reader.lay(source, shared=launched and number < len(sources))
     document = reader.document
     own, options = _take(_OfEveryNode, document), _take(GraphOptions, document)
+    if launched and options.replay:  # a bag plays without the files of its run
+        document.data = with_stored_files(document.data, [Path()])
     scenario = resolve(with_base(document, reader.folder))
     return Parameters(scenario, options, rest, own.model_dump(exclude_unset=True), reader.notices)
 
@@ -144,7 +147,8 @@ class _Reader:
             for at, keys in self._blocks_for_us(file):
                 for key, value in keys.items():
                     if self._takes(key, place := file.place_of((*at, key)), shared):
-                        layer.append((key, _from_text(key, value), place))
+                        given = anchored({key: _from_text(key, value)}, source.parent)
+                        layer.append((key, given[key], place))
                 for written, place in file.places.items():
                     if written[: len(at)] == at != written and not shared:
                         places[key_path(".".join(written[len(at) :]))] = place

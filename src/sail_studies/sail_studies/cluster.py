@@ -1,11 +1,13 @@
 """Spread independent tasks over Dask workers."""
 
+import io
 import logging
 import os
 import pickle
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
@@ -24,6 +26,7 @@ R = TypeVar("R")
 
 _CONNECT_S = 15
 _IN_FLIGHT = 512  # tasks known to the scheduler at once
+_SHARED_BYTES = 4096  # from which a file travels once, and not with each task
 
 
 @contextmanager
@@ -73,12 +76,12 @@ def _telling_of_waits(client: Any, scheduler: str) -> Iterator[None]:
         ended.set()
 
 
-def _if_same_version() -> Callable[[bytes | None], tuple[str | None, Any]]:
+def _if_same_version() -> Callable[..., tuple[str | None, Any]]:
     """A function that gives a worker's version of this package, and if that is ours, the result
     of a pickled call. It is nested so that it travels whole, to workers that have another."""
     ours = VERSION
 
-    def call(work: bytes | None) -> tuple[str | None, Any]:
+    def call(work: bytes | None, *shared: bytes) -> tuple[str | None, Any]:
         from importlib import import_module, util
 
         if not util.find_spec("sail_core"):
@@ -87,7 +90,12 @@ def _if_same_version() -> Callable[[bytes | None], tuple[str | None, Any]]:
         version = import_module("sail_core.version").VERSION if told else "0.1.0"
         if version != ours or work is None:
             return version, None
-        function, task = pickle.loads(work)
+
+        class Unpacker(pickle.Unpickler):
+            def persistent_load(self, number: int) -> bytes:
+                return shared[number]
+
+        function, task = Unpacker(io.BytesIO(work)).load()
         return version, function(task)
 
     return call
@@ -122,10 +130,11 @@ def each_result(
     waiting, numbers, done = iter(tasks), {}, as_completed(loop=client.loop)
 
     call = _if_same_version()  # with each task, since workers may join at any time
+    sent: dict[bytes, Any] = {}
 
     def submit(count: int) -> None:
         for number, task in islice(waiting, count):
-            future = client.submit(call, pickle.dumps((function, task)), pure=False)
+            future = client.submit(call, *_pack((function, task), client, sent), pure=False)
             numbers[future.key] = number
             done.add(future)
 
@@ -141,3 +150,22 @@ def each_result(
         yield numbers.pop(future.key), result
         future.release()
         submit(1)
+
+
+def _pack(work: object, client: Any, sent: dict[bytes, Any]) -> list[Any]:
+    """A pickle, then a future for each file's bytes in it. `sent` has those of earlier tasks."""
+    stream, shared = io.BytesIO(), list[Any]()
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, value: object) -> int | None:
+            if not isinstance(value, bytes) or len(value) < _SHARED_BYTES:
+                return None
+            if value not in sent:
+                # As a task, unlike scattered data, it outlasts the worker that holds it.
+                with warnings.catch_warnings(action="ignore"):  # of a large graph
+                    sent[value] = client.submit(bytes, value, pure=False)
+            shared.append(sent[value])
+            return len(shared) - 1
+
+    Packer(stream).dump(work)
+    return [stream.getvalue(), *shared]

@@ -14,6 +14,7 @@ from sail_core import topics
 from sail_core.errors import RunError, Status
 from sail_core.messages import RunResult
 from sail_core.topics import Schedule, Topic
+from sail_models.sail_size import check_meshes
 from sail_msgs.msg import Heartbeat
 from sail_ros import wire
 from sail_ros.connections import Inlet, message_type, publishers
@@ -58,6 +59,7 @@ class RecorderNode(Worker):
         self._next_s = 0  # the first second that is not yet whole
         self._result: RunResult | None = None
 
+        check_meshes(self.scenario)  # now, since the summary needs them and may have little time
         folder = Path(self.options.out) if self.options.out else None
         self.end_in_order_on_signal()
         if folder is None or own_outcome_file() is None:  # no launcher has claimed it

@@ -1,8 +1,9 @@
 """The keys that name a file: their limits, and what their paths are relative to."""
 
 import os
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,10 +12,13 @@ from pydantic_core import core_schema
 
 from sail_core.errors import InputError
 from sail_core.scenario.yaml_nodes import OWN_KEYS, key_path, shortened
-from sail_core.user_file import UserFile
+from sail_core.user_file import UserFile, map_files
 
 MAX_BYTES = {"mesh_file": 200_000_000, "table_file": 50_000_000, "waypoints_file": 2_000_000}
 MESH_SUFFIXES = (".stl", ".obj", ".ply")
+
+READER = ContextVar[Callable[[str, int], UserFile]]("reader", default=UserFile.read)
+"""What reads a path, up to a number of bytes. A campaign has its own while it loads."""
 
 
 def read_file(key: str, given: Any) -> UserFile | None:
@@ -30,7 +34,7 @@ def read_file(key: str, given: Any) -> UserFile | None:
         raise InputError(f"{path}: must be a file that ends in .stl, .obj or .ply{advice}")
     if key != "mesh_file" and is_mesh:
         raise InputError(f"{path}: is a mesh, not CSV; it goes in sail.mesh_file")
-    return UserFile.read(path, MAX_BYTES[key])
+    return READER.get()(path, MAX_BYTES[key])
 
 
 def _file_type(key: str) -> GetPydanticSchema:
@@ -64,6 +68,31 @@ def map_paths(data: Any, change: Callable[[str, str], Any], key: str = "") -> An
     return change(key, data) if key in MAX_BYTES and isinstance(data, str) and data else data
 
 
+def paths_in(data: Any) -> list[tuple[str, str]]:
+    """Each key and path that `map_paths` would change."""
+    found: list[tuple[str, str]] = []
+    map_paths(data, lambda key, path: found.append((key, path)))
+    return found
+
+
 def anchored(data: Any, folder: Path) -> Any:
     """The keys of a file in `folder`, with their paths relative to the working folder."""
-    return map_paths(data, lambda _, path: path if path.startswith("~/") else str(folder / path))
+    return map_paths(data, lambda _, path: from_folder(folder, path))
+
+
+def from_folder(folder: Path, path: str) -> str:
+    return path if path.startswith("~/") else str(folder / path)
+
+
+def with_stored_files(data: Any, folders: Sequence[Path]) -> Any:
+    """Keys that were stored in one of `folders`, with the copies there in place of their names."""
+
+    @cache
+    def find(key: str, name: str) -> UserFile:
+        return UserFile.stored([folder / name for folder in folders], MAX_BYTES[key])
+
+    return map_paths(data, find)
+
+
+def with_stored_names(data: Any) -> Any:
+    return map_files(data, lambda file: file.stored_name)

@@ -13,6 +13,8 @@ from sail_core.scenario.waypoints_csv import read_waypoints
 from sail_core.scenario.yaml_nodes import MAX_DEPTH, OWN_KEYS, KeyPath, key_path
 from sail_core.scenario.yaml_text import Document
 
+FOR_EACH_WHEEL = ("wheels", "max_momentum_nms"), ("wheels", "max_torque_nm")
+"""Keys in which one number stands for a list, with an item for each wheel."""
 _PRESET_PATHS = [key_path(key) for key in PRESET_KEYS]
 _SINGLE_SLEW = {("maneuver", key) for key in SINGLE_SLEW_KEYS}
 _WAYPOINTS, _WAYPOINTS_FILE = ("maneuver", "waypoints"), ("maneuver", "waypoints_file")
@@ -153,7 +155,9 @@ def _put(document: Document, path: KeyPath, value: Any) -> None:
             raise refuse(document, path, f"{'.'.join(path[:depth])} has no keys")
         elif not last:
             wants_list = path[depth + 1].isdecimal()
-            if holder.get(part) is None:
+            if wants_list and path[: depth + 1][-2:] in FOR_EACH_WHEEL and path[0] != OWN_KEYS:
+                holder[part] = _for_each_wheel(document, path[: depth + 1])
+            elif holder.get(part) is None:
                 holder[part] = _inherited(document, path[: depth + 1]) if wants_list else {}
             elif path[0] == OWN_KEYS and depth and not wants_list:  # these may change their type
                 holder[part] = holder[part] if isinstance(holder[part], dict) else {}
@@ -169,10 +173,27 @@ def _put(document: Document, path: KeyPath, value: Any) -> None:
 
 def _inherited(document: Document, path: KeyPath) -> Any:
     """The list that stands at `path` although the document does not give it."""
-    path = path[1:] if path[0] == "truth" else path
-    for value in (document.data, Scenario().model_dump(mode="json")):
-        for part in path:
-            value = value.get(part) if isinstance(value, dict) else None
-        if isinstance(value, list):
-            return copy.deepcopy(value)
+    if isinstance(value := _standing(document, path), list):
+        return copy.deepcopy(value)
+    if path[-2:] == ("wheels", "spin_axes"):
+        raise refuse(document, path, "is not given, so it has no items; give the whole list")
     return {}
+
+
+def _for_each_wheel(document: Document, path: KeyPath) -> list[Any]:
+    if isinstance(value := _standing(document, path), list):
+        return list(value)
+    axes, angles = (_standing(document, (*path[:-1], key)) for key in ("spin_axes", "azimuth_deg"))
+    return [value] * (len(layout) if isinstance(layout := axes or angles, list) else 4)
+
+
+def _standing(document: Document, path: KeyPath) -> Any:
+    """The value that is given, or else under `truth` the nominal one, or else the default."""
+    nominal = path[1:] if path[0] == "truth" else path
+    defaults = Scenario().model_dump(mode="json")
+    for value, at in ((document.data, path), (document.data, nominal), (defaults, nominal)):
+        for part in at:
+            value = value.get(part) if isinstance(value, dict) else None
+        if value is not None:
+            return value
+    return None

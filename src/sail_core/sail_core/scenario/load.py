@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,9 @@ from pydantic_core import to_jsonable_python
 
 from sail_core.errors import InputError
 from sail_core.resources import config_dir
-from sail_core.scenario.file_keys import anchored
+from sail_core.scenario.file_keys import anchored, with_stored_files, with_stored_names
 from sail_core.scenario.kinds import wrong_kind
-from sail_core.scenario.layers import lay_document, read_waypoints_file, set_keys
+from sail_core.scenario.layers import FOR_EACH_WHEEL, lay_document, read_waypoints_file, set_keys
 from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.sail import replacing_files
 from sail_core.scenario.schema import TRUTH_SECTIONS, Scenario
@@ -27,7 +27,7 @@ from sail_core.scenario.yaml_text import (
     read_yaml,
     unicode,
 )
-from sail_core.user_file import UserFile, local_name
+from sail_core.user_file import UserFile, local_name, map_files
 
 _MAX_EXTENDS = 50
 
@@ -108,6 +108,8 @@ def value_at(scenario: Scenario, key: str) -> Any:
     if path[:1] == ("maneuver",):  # which leaves out the keys that waypoints replace
         slew = {key: getattr(scenario.maneuver, key) for key in SINGLE_SLEW_KEYS}
         value["maneuver"] |= to_jsonable_python(slew)
+    if len(path) > 2 and path[:2] in FOR_EACH_WHEEL and isinstance(value["wheels"][path[1]], float):
+        value["wheels"][path[1]] = [value["wheels"][path[1]]] * scenario.wheels.count
     for part in path:
         if isinstance(value, list):
             value = dict(zip(map(str, range(len(value))), value, strict=True))
@@ -134,13 +136,22 @@ def resolve(document: Document) -> Scenario:
 
 
 def scenario_yaml(scenario: Scenario) -> str:
-    """Every key of a scenario, as a file that repeats the run."""
-    return dump_yaml(scenario.model_dump(mode="json", exclude_none=True))
+    """Every key of a scenario, as a file that repeats the run from within the run's folder."""
+    return dump_yaml(with_stored_names(scenario.plain(exclude_none=True)))
 
 
-def scenario_from_yaml(text: str, source: str) -> Scenario:
-    """The inverse of `scenario_yaml`."""
-    return resolve(_keys_only(parse_yaml(text, source)))
+def scenario_from_yaml(text: str, source: str, folders: Sequence[Path] = (Path(),)) -> Scenario:
+    """The inverse of `scenario_yaml`. `folders` are those that may be the run's."""
+    document = _keys_only(parse_yaml(text, source))
+    document.data = with_stored_files(document.data, folders)
+    return resolve(document)
+
+
+def with_files_in(scenario: Scenario, folder: Path) -> Scenario:
+    """The same scenario, with the paths of the copies that are stored in a folder."""
+    if not scenario.files():
+        return scenario
+    return resolve(Document(map_files(scenario.plain(), lambda file: file.within(folder))))
 
 
 def _locate(name: str, folder: Path) -> Path:

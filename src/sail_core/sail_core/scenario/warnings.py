@@ -1,45 +1,68 @@
 """What a scenario allows but is unlikely to mean, as sentences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
 from sail_core.scenario.layers import leaves
 from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS, Maneuver
+from sail_core.scenario.sail import Sail
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.unused import unused_keys
+from sail_core.scenario.unused_sail import basilisk_sunlight
 
 _ROUNDING = 1e-4  # by which a flat body's inertias may miss their bound
 _LISTED = 4
+_NO_BODY = "no body has these inertias, since {high:g} is more than {cause}."
 
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """Those that can be told before the run. Each begins with the keys that it is about."""
-    parts = _bodies, _long_turns, _late_slews, _other_plants, _unused
+    parts = _bodies, _long_turns, _late_slews, _other_plants, basilisk_sunlight, _unused
     return [sentence for part in parts for sentence in part(scenario)]
 
 
+def heavy_sail_warnings(scenario: Scenario, reach_m: Callable[[Sail], float | None]) -> list[str]:
+    """Of a sail with more inertia than its mass can have, given how far it reaches, if known."""
+
+    def problems(of: Scenario) -> Iterator[tuple[str, str]]:
+        if reach := reach_m(of.sail):
+            _, _, high = _moments(of, "sail_inertia_kg_m2")
+            if high > (most := of.vehicle.sail_mass_kg * reach**2) * (1 + _ROUNDING):
+                tips = "its farthest point" if of.sail.mesh_file else "the tips of its booms"
+                cause = f"{most:g}, which is the sail's whole mass at {tips}"
+                yield "sail_inertia_kg_m2", _NO_BODY.format(high=high, cause=cause)
+
+    return list(_of_both_vehicles(scenario, problems))
+
+
 def _bodies(scenario: Scenario) -> Iterator[str]:
-    nominal = dict(_impossible(scenario))
+    yield from _of_both_vehicles(scenario, _impossible)
+    yield from heavy_sail_warnings(
+        scenario, lambda sail: None if sail.mesh_file or sail.table_file else sail.boom_length_m
+    )
+
+
+def _of_both_vehicles(
+    scenario: Scenario, problems: Callable[[Scenario], Iterator[tuple[str, str]]]
+) -> Iterator[str]:
+    nominal = dict(problems(scenario))
     yield from (f"vehicle.{key}: {problem}" for key, problem in nominal.items())
-    for key, problem in _impossible(scenario.plant()):
+    for key, problem in problems(scenario.plant()):
         if nominal.get(key) != problem:
             yield f"truth.vehicle.{key}: {problem}"
 
 
 def _impossible(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    vehicle = scenario.vehicle
-    # All of the sail's mass at the tips of its booms.
-    most = vehicle.sail_mass_kg * scenario.sail.boom_length_m**2
-    for key, bound in (("bus_inertia_kg_m2", None), ("sail_inertia_kg_m2", most)):
-        low, middle, high = sorted(vehicle.inertia_scale * i for i in getattr(vehicle, key))
+    for key in ("bus_inertia_kg_m2", "sail_inertia_kg_m2"):
+        low, middle, high = _moments(scenario, key)
         if high > (low + middle) * (1 + _ROUNDING):
             cause = f"the sum of the other two, {low + middle:g}"
-        elif bound and high > bound * (1 + _ROUNDING):
-            cause = f"{bound:g}, which is the sail's whole mass at the tips of its booms"
-        else:
-            continue
-        yield key, f"no body has these inertias, since {high:g} is more than {cause}."
+            yield key, _NO_BODY.format(high=high, cause=cause)
+
+
+def _moments(scenario: Scenario, key: str) -> list[float]:
+    return sorted(scenario.vehicle.inertia_scale * i for i in getattr(scenario.vehicle, key))
 
 
 def _long_turns(scenario: Scenario) -> Iterator[str]:
@@ -80,7 +103,8 @@ def _other_plants(scenario: Scenario) -> Iterator[str]:
     steps = [f"faults[{n}]" for n, f in enumerate(scenario.faults) if f.kind == "torque_step"]
     if steps and scenario.plant_name not in ("builtin", "basilisk"):
         yield f"{_listed(steps)}: a torque_step acts only if {scenario.plant_name} applies it."
-    if scenario.plant_name == "basilisk" and scenario.plant().sail.tangent == "chord":
+    sail = scenario.plant().sail
+    if scenario.plant_name == "basilisk" and sail.tangent == "chord" and not sail.table_file:
         hidden = "tangent" in scenario.truth.get("sail", {})
         yield (
             f"{'truth.' * hidden}sail.tangent: Basilisk cannot model chord, so the plant's "

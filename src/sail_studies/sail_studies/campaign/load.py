@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 from pydantic import Field, JsonValue, field_validator
+from pydantic_core import to_json
 
 from sail_core.errors import InputError
 from sail_core.manager import check_manager
 from sail_core.scenario.fields import Section, Whole
+from sail_core.scenario.file_keys import anchored, paths_in, with_stored_names
 from sail_core.scenario.kinds import wrong_kind
 from sail_core.scenario.layers import dotted_path, leaves, set_by_presets, set_keys
 from sail_core.scenario.load import load_scenario, resolve, shipped, value_at, with_base
@@ -19,9 +21,10 @@ from sail_core.scenario.schema import Scenario
 from sail_core.scenario.validation import refuse, validate
 from sail_core.scenario.yaml_text import Document, KeyPath, read_yaml, unicode
 from sail_core.version import VERSION
-from sail_dynamics.choice import check_plant
+from sail_dynamics.choice import check_plant, check_sail
 from sail_studies.campaign.objections import objections
 from sail_studies.campaign.plan import FORMAT_VERSION, MAX_CASES, Dispersion, Plan
+from sail_studies.campaign.shelf import Shelf
 from sail_studies.campaign.store import same_campaign, stored_plan
 
 _MAX_STORED_BYTES = 50_000_000
@@ -68,12 +71,14 @@ def load_campaign(source: str, out: Path | None = None) -> Plan:
     if source.lower() in shipped("scenarios") and not path.exists():
         raise wrong_kind(source, "scenario", "campaign")
     document = read_yaml(path, "campaign")
-    plan, stored = _plan(document, path), stored_plan(out) if out else None
+    stored = stored_plan(out) if out else None
+    with Shelf(path.parent, stored.files if stored else {}) as shelf:
+        plan = _plan(document, path, shelf)
     objection = next(objections(plan, document), None)
     if stored and same_campaign(stored, plan):
         if objection:
             print(f"warning: {objection}; it resumes as it was begun", file=sys.stderr)
-        return stored
+        return stored if all(file.present for file in stored.all_files()) else plan
     if stored and ours and stored.name == plan.name and stored.version != VERSION:
         print(f"warning: {plan.name} resumes as {stored.version} shipped it", file=sys.stderr)
         return stored
@@ -82,7 +87,7 @@ def load_campaign(source: str, out: Path | None = None) -> Plan:
     return plan
 
 
-def _plan(document: Document, path: Path) -> Plan:
+def _plan(document: Document, path: Path, shelf: Shelf) -> Plan:
     if not isinstance(document.data, dict):
         raise refuse(document, (), "must hold `key: value` lines, such as `scenarios: [slew_15]`")
     # A group whose keys are all commented out reads as empty.
@@ -103,10 +108,17 @@ def _plan(document: Document, path: Path) -> Plan:
             if section == "disperse" and key in file.grid:
                 raise refuse(document, (section, key), "is in `grid` too")
 
+    for section in ("grid", "disperse"):
+        for key, values in given.get(section, {}).items():
+            try:
+                shelf.add({key: values})
+            except InputError as error:
+                raise refuse(document, (section, key), str(error)) from None
+
     scenarios, stored_bytes = [], 0
     for index in range(sizes[0]):
         scenarios.append(_scenario(file, index, document, path.parent))
-        stored_bytes += len(scenarios[-1].model_dump_json())
+        stored_bytes += len(to_json(with_stored_names(scenarios[-1].plain())))
         if stored_bytes > _MAX_STORED_BYTES:
             cause = f"come to more than the limit of {_MAX_STORED_BYTES} bytes, once resolved"
             raise refuse(document, ("scenarios",), cause)
@@ -136,6 +148,7 @@ def _plan(document: Document, path: Path) -> Plan:
         kept=tuple(_preset_keys(entry) | _preset_keys(file.settings) for entry in file.scenarios)
         if "hardware" in (*file.grid, *file.disperse)
         else (),
+        files=shelf.files,
     )
     _check_cases(plan, document)
     return plan
@@ -152,9 +165,10 @@ def _scenario(file: _File, index: int, campaign: Document, folder: Path) -> Scen
         k[len(written) :]: v for k, v in campaign.places.items() if k[: len(written)] == written
     }
     keys = {"extends": entry} if isinstance(entry, str) else entry
-    document = with_base(Document(keys, {(): place, **places}), folder)
+    document = with_base(Document(anchored(keys, folder), {(): place, **places}), folder)
     again = [(key, value, place) for key, value in _preset_keys(entry).items()]
-    settings = [(key, value, campaign.places["set", key]) for key, value in file.settings.items()]
+    given = anchored(file.settings, folder)
+    settings = [(key, value, campaign.places["set", key]) for key, value in given.items()]
     set_keys(document, again * ("hardware" in file.settings) + settings)
     return resolve(document)
 
@@ -178,13 +192,16 @@ def _check_cases(plan: Plan, document: Document) -> None:
     for key, values in plan.grid.items():
         for value in values[:_CHECKED_CASES]:
             try:
-                plan.centre(0, first | {key: value})
+                centre = plan.centre(0, first | {key: value})
+                if paths_in({key: value}):
+                    check_sail(centre)
             except InputError as error:
                 culprit = next((k for k in plan.grid if str(error).startswith(k)), key)
                 raise InputError(f"{document.places['grid', culprit]}: {error}") from None
     for key, dispersion in plan.disperse.items():
         for value in _extremes(plan.scenarios[0], key, dispersion, document):
-            _try(document, ("disperse", key), plan.scenarios[0], key, value)
+            given = plan.with_files({key: value})[key]
+            _try(document, ("disperse", key), plan.scenarios[0], key, given)
     for number in sorted(set(np.linspace(0, plan.size - 1, _CHECKED_CASES, dtype=int).tolist())):
         try:
             check_plant(plan.case(number).scenario())

@@ -7,11 +7,13 @@ from math import prod
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, JsonValue, model_validator
+from pydantic import Field, InstanceOf, JsonValue, model_validator
 
 from sail_core.scenario.fields import KeyProblem, Number, Section
+from sail_core.scenario.file_keys import map_paths, paths_in
 from sail_core.scenario.load import load_scenario, value_at
 from sail_core.scenario.schema import Scenario
+from sail_core.user_file import UserFile
 
 FORMAT_VERSION = 1
 FIRST_VERSION = "0.1.0"
@@ -69,10 +71,13 @@ class Case:
     grid: dict[str, Any]
     drawn: dict[str, Any]
     kept: dict[str, Any]
+    files: dict[str, UserFile]
+    """Those that `grid` and `drawn` name."""
 
     def scenario(self) -> Scenario:
         chosen = {"manager": self.manager, "seed": self.seed}
-        return load_scenario(self.base, self.kept | self.grid | self.drawn | chosen)
+        varied = map_paths(self.grid | self.drawn, lambda _, path: self.files[path])
+        return load_scenario(self.base, self.kept | varied | chosen)
 
 
 class Plan(Section):
@@ -90,6 +95,8 @@ class Plan(Section):
     disperse: dict[str, Dispersion] = Field(default_factory=dict)
     kept: tuple[dict[str, JsonValue], ...] = ()
     """If `hardware` is varied: for each scenario, the campaign's own keys that win over it."""
+    files: dict[str, InstanceOf[UserFile]] = Field(default_factory=dict, exclude=True)
+    """All that loading has read, by their paths from the campaign file."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -115,12 +122,20 @@ class Plan(Section):
             for key, dispersion in self.disperse.items()
         }
         name = self.managers[manager] if self.managers else base.manager
-        return Case(number, base, name, self.seeds[seed], grid, drawn, self._kept(scenario))
+        files = {path: self.files[path] for _, path in paths_in(grid | drawn)}
+        return Case(number, base, name, self.seeds[seed], grid, drawn, self._kept(scenario), files)
 
     def centre(self, scenario: int, keys: dict[str, Any]) -> Scenario:
         """One of the scenarios, with some of the varied keys."""
         base = self.scenarios[scenario]
-        return load_scenario(base, self._kept(scenario) | keys) if keys else base
+        return load_scenario(base, self._kept(scenario) | self.with_files(keys)) if keys else base
+
+    def with_files(self, varied: Any) -> Any:
+        """Varied keys, with the files themselves in place of their paths."""
+        return map_paths(varied, lambda _, path: self.files[path])
+
+    def all_files(self) -> list[UserFile]:
+        return [*self.files.values(), *(file for one in self.scenarios for file in one.files())]
 
     def _kept(self, scenario: int) -> dict[str, Any]:
         return self.kept[scenario] if self.kept else {}

@@ -1,19 +1,22 @@
-"""A campaign's folder: `campaign.json`, a journal of results, and `results.parquet`."""
+"""A campaign's folder: `campaign.json`, a journal of results, `results.parquet` and `files/`."""
 
 import json
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pyarrow
 import pyarrow.parquet
+from pydantic_core import to_json
 
 from sail_analysis.run_folder import claim_folder
 from sail_core.errors import InputError
 from sail_core.files import FolderLock, whole_file
+from sail_core.scenario.file_keys import MAX_BYTES, with_stored_files, with_stored_names
 from sail_core.scenario.maneuver import SINGLE_SLEW_KEYS
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.yaml_nodes import plain_scalar
+from sail_core.user_file import UserFile, store_files
 from sail_core.version import VERSION
 from sail_studies.campaign.plan import FIRST_VERSION, FORMAT_VERSION, Plan
 from sail_studies.campaign.rows import Row
@@ -28,13 +31,15 @@ class Store:
         self._folder = folder
         _remove_stub(folder)
         if (stored := stored_plan(folder)) is None:
-            stamped = plan.model_copy(update={"version": VERSION})
-            claim_folder(folder, _PLAN, stamped.model_dump_json(by_alias=True, indent=1))
+            keys = with_stored_names(_keys(plan) | {"version": VERSION})
+            claim_folder(folder, _PLAN, to_json(keys, indent=1).decode(), plan.all_files())
         elif not same_campaign(stored, plan):
             raise InputError(f"out: {folder} holds another campaign; nothing is overwritten")
         with ExitStack() as held:
             busy = f"out: {folder} is in use by a campaign that is running"
             held.enter_context(FolderLock(folder, busy))
+            if stored:
+                _restore_files(folder, stored, plan)
             self._journal = held.enter_context((folder / _JOURNAL).open("ab"))
             self.rows = read_rows(folder)
             if not (folder / _JOURNAL).read_bytes().endswith(b"\n") and self._journal.tell():
@@ -82,8 +87,8 @@ def read_plan(folder: Path) -> Plan:
     try:
         data = json.loads((folder / _PLAN).read_bytes())
         version = data["format_version"]
-        plan = Plan.model_validate(data) if version == FORMAT_VERSION else None
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        plan = _with_files(data, folder) if version == FORMAT_VERSION else None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         is_run = (folder / "scenario.yaml").is_file()
         why = "it is a run, for `sail report`" if is_run else f"it has no readable {_PLAN}"
         raise InputError(f"{folder}: is not a campaign: {why}") from None
@@ -110,9 +115,33 @@ def stored_case(folder: Path, number: int) -> tuple[Scenario, Row]:
     return plan.case(number).scenario(), read_rows(folder).get(number, {})
 
 
+def _keys(plan: Plan) -> dict[str, Any]:
+    """As plain data, in which each file is still itself."""
+    keys = plan.model_dump(mode="json", by_alias=True)
+    keys["scenarios"] = [scenario.plain() for scenario in plan.scenarios]
+    return keys | ({"files": plan.files} if plan.files else {})
+
+
+def _with_files(keys: dict[str, Any], folder: Path) -> Plan:
+    files = {
+        path: UserFile.stored([folder / name], max(MAX_BYTES.values()))
+        for path, name in keys.get("files", {}).items()
+    }
+    scenarios = with_stored_files(keys["scenarios"], [folder])
+    return Plan.model_validate(keys | {"files": files, "scenarios": scenarios})
+
+
+def _restore_files(folder: Path, stored: Plan, plan: Plan) -> None:
+    """Copies that were lost, as by a kill while they were written, from originals at hand."""
+    at_hand = {file.digest: file for file in plan.all_files() if file.present}
+    lost = [file for file in stored.all_files() if not file.present and file.digest in at_hand]
+    store_files((UserFile(f.path, f.digest, at_hand[f.digest].data) for f in lost), folder)
+
+
 def _content(plan: Plan) -> object:
     """All that decides the rows, less what releases store differently for one file."""
-    keys = plan.model_dump(mode="json", exclude={"name", "version"})
+    keys = {k: v for k, v in _keys(plan).items() if k not in ("name", "version", "files")}
+    keys |= plan.with_files({"grid": keys["grid"], "disperse": keys["disperse"]})
     for scenario in keys["scenarios"]:
         scenario["name"] = str(plain_scalar(scenario["name"]))
         for key in SINGLE_SLEW_KEYS if scenario["maneuver"]["waypoints"] else ():

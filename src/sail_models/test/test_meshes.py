@@ -1,0 +1,223 @@
+import struct
+
+import numpy as np
+import pytest
+import trimesh
+
+from sail_core import InputError, load_scenario
+from sail_core.scenario.sail import Sail
+from sail_models.mesh import formats
+from sail_models.sail_shape import facets, triangles
+from sail_models.sail_size import check_meshes, mesh_warnings, size, size_lines
+from sail_models.surface import build_surface, surface_loads
+
+OURS = triangles(Sail(segments=8))
+SQUARE = "v -5 -5 0\nv 5 -5 0\nv 5 5 0\nv -5 5 0\n"
+PLY = (
+    "ply\nformat {} 1.0\ncomment TextureFile gone.png\nelement vertex 5\nproperty float x\n"
+    "property float y\nproperty float z\nelement face 2\nproperty list uchar int vertex_indices\n"
+    "end_header\n"
+)
+HOUSE = [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0), (1, 3, 0)]
+TEXT_PLY = PLY.format("ascii") + "0 0 0\n2 0 0\n2 2 0\n0 2 0\n1 3 0\n4 0 1 2 3\n3 3 2 4\n"
+
+
+def binary_ply(order):
+    form = "binary_big_endian" if order == ">" else "binary_little_endian"
+    faces = struct.pack(order + "B4iB3i", 4, 0, 1, 2, 3, 3, 3, 2, 4)
+    return PLY.format(form).encode() + np.array(HOUSE, order + "f4").tobytes() + faces
+
+
+def exported(corners, kind="stl", **options):
+    faces = np.arange(3 * len(corners)).reshape(-1, 3)
+    data = trimesh.Trimesh(corners.reshape(-1, 3), faces, process=False).export(
+        None, kind, **options
+    )
+    return data.encode() if isinstance(data, str) else data
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def saved(content, name="My Sail.STL", **keys):
+        if isinstance(content, np.ndarray):
+            content = exported(content)
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_scenario("slew_15", {"sail": {"mesh_file": tmp_path / name, **keys}})
+
+    return saved
+
+
+def loads(scenario):
+    suns = (0.0, 0.0, -1.0), (0.36, 0.48, -0.8)
+    return np.array([surface_loads(*build_surface(scenario), 1.0, sun) for sun in suns])
+
+
+def assert_ours(scenario, tolerance=1e-6):
+    wanted = loads(load_scenario("slew_15", {"sail.segments": 8}))
+    assert np.abs(loads(scenario) - wanted).max() < tolerance * np.abs(wanted).max()
+
+
+def shuffled(corners):
+    rng = np.random.default_rng(0)
+    return rng.permuted(np.arange(3) + np.zeros((len(corners), 1), int), axis=1)[..., None], rng
+
+
+def as_cad_saves_it(corners):
+    """In any order and winding."""
+    order, rng = shuffled(corners)
+    return rng.permutation(np.take_along_axis(corners, order, axis=1))
+
+
+def solid(corners, thickness, along_normals=False):
+    mesh = trimesh.Trimesh(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))
+    mesh.faces = np.where(mesh.face_normals[:, 2:] < 0, mesh.faces[:, ::-1], mesh.faces)
+    front = np.array(mesh.vertices)
+    back = front + thickness * (mesh.vertex_normals if along_normals else np.array([0, 0, 1]))
+    a, b = mesh.edges[trimesh.grouping.group_rows(mesh.edges_sorted, require_count=1)].T
+    rim = [
+        np.stack(wall, 1) for wall in ((front[a], front[b], back[b]), (front[a], back[b], back[a]))
+    ]
+    return np.concatenate([front[mesh.faces], back[mesh.faces], *rim])
+
+
+def plate(side, z=0.0, other_diagonal=False):
+    corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) * side / 2 + (0, 0, z)
+    return np.roll(corners, other_diagonal, axis=0)[[[0, 1, 2], [0, 2, 3]]]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "options"),
+    [
+        ("a.stl", "stl", {}),
+        ("a.stl", "stl_ascii", {}),
+        ("a.obj", "obj", {}),
+        ("a.ply", "ply", {}),
+        ("a.ply", "ply", {"encoding": "ascii"}),
+    ],
+)
+def test_our_shape_written_out_gives_the_same_loads(saved, name, kind, options):
+    scenario = saved(exported(as_cad_saves_it(OURS), kind, **options), name)
+    assert_ours(scenario)
+    assert (facets(scenario.sail)[3] < 0).all()
+    assert size(scenario.sail) == pytest.approx(size(Sail(segments=8)))
+    assert mesh_warnings(scenario) == []
+
+
+def test_a_binary_stl_may_begin_with_solid(saved):
+    assert_ours(saved(b"solid sail".ljust(80) + exported(OURS)[80:]))
+
+
+def test_empty_and_repeated_facets_count_for_nothing(saved):
+    line = np.array([[(0, 0, 0), (1, 0, 0), (2, 0, 0)]])
+    assert_ours(saved(np.concatenate([OURS, OURS[:, ::-1], OURS[:9], OURS[:, [0, 0, 1]], line])))
+
+
+@pytest.mark.parametrize("along_normals", [False, True])
+@pytest.mark.parametrize("thickness", [2.5e-6, 1e-3, 0.3])
+def test_a_curved_membrane_given_as_a_solid_counts_once(saved, thickness, along_normals):
+    scenario = saved(as_cad_saves_it(solid(OURS, thickness, along_normals)))
+    assert_ours(scenario, 1e-2 if thickness > 0.1 else 1e-4)  # a slab keeps its walls
+
+
+def test_quadrants_that_touch_count_once(saved):
+    parts = [solid(quadrant, 1e-3) for quadrant in np.split(OURS, 4)]
+    scenario = saved(as_cad_saves_it(np.concatenate(parts)))
+    assert_ours(scenario)
+    assert len(triangles(scenario.sail)) == len(OURS)
+
+
+def test_two_skins_count_once_however_each_is_cut(saved):
+    finer = trimesh.remesh.subdivide(OURS.reshape(-1, 3), np.arange(3 * len(OURS)).reshape(-1, 3))
+    assert_ours(saved(np.concatenate([finer[0][finer[1]] + (0, 0, 1e-3), OURS])))
+    for gap in (0.0, 1e-3):
+        both = np.concatenate([plate(10), plate(10, gap, other_diagonal=True)])
+        assert size(saved(both).sail).area_m2 == pytest.approx(100)
+
+
+def test_a_patch_on_the_membrane_is_not_counted_but_a_vane_above_it_is(saved):
+    assert size(saved(np.concatenate([plate(1, -1e-3), plate(10)])).sail).area_m2 == 100
+    assert size(saved(np.concatenate([plate(1, -0.1), plate(10)])).sail).area_m2 == 101
+
+
+def test_a_box_keeps_its_top_and_its_walls_which_face_outward(saved):
+    box = trimesh.creation.box((2, 2, 1)).triangles - (0, 0, 1)
+    mesh = facets(saved(as_cad_saves_it(np.concatenate([box, plate(10)]))).sail)
+    walls = mesh[3] == 0
+    assert (mesh[0, walls].sum(), mesh[0, ~walls].sum()) == (8, 104)
+    assert ((mesh[1:3] * mesh[4:6]).sum(axis=0)[walls] > 0).all()
+    assert mesh[6, ~walls].min() == -1.5
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "area"),
+    [
+        ("a.obj", f"mtllib gone.mtl\nusemtl x\n{SQUARE}vt 0 0\nf 1/1 2/1 3/1 4/1 # quad", 100),
+        ("a.obj", f"o a\n{SQUARE}f -4 -3 -2 -1\no b\nv 6 0 0\nv 8 0 0\nv 6 1 0\nf -3 -2 -1", 101),
+        ("a.obj", f"{SQUARE}f 1//1 2//1 \\\n3//1".replace(" ", "\t").encode("utf-16"), 50),
+        ("a.obj", "v 0 0 0\nv 2 1 0\nv 4 0 0\nv 2 3 0\nf 1 2 3 4", 4),
+        ("a.obj", "v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\nf 1 2 3 4 5 6", 3),
+        ("a.ply", TEXT_PLY.replace("\n", "\r\n"), 5),
+        ("a.ply", binary_ply("<"), 5),
+        ("a.ply", binary_ply(">"), 5),
+        (
+            "a.stl",
+            exported(plate(2), "stl_ascii").upper().replace(b"SOLID", b"SOLID vertex normal")
+            + b"\n"
+            + exported(plate(1, -1), "stl_ascii"),
+            5,
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, int) else "",
+)
+def test_files_as_tools_save_them(saved, name, content, area):
+    assert size(saved(content, name).sail).area_m2 == pytest.approx(area)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("a.stl", b"", "is empty"),
+        ("a.step", "x", "ends in .stl, .obj or .ply"),
+        ("a.stl", exported(OURS)[:-7], "cut short.*256 facets.*room for 255"),
+        ("a.stl", exported(OURS, "stl_ascii")[:-300], "cut short"),
+        ("a.stl", bytes(84), "no facets"),
+        ("a.stl", SQUARE, "is no STL file"),
+        ("a.stl", exported(plate(1) * np.nan), "coordinate nan"),
+        ("a.stl", exported(plate(0)), "no facet with any area"),
+        ("a.stl", exported(plate(1)[..., ::-1]), "edge-on"),
+        ("a.obj", "v 0 0 0\nv nan 1 1", "a.obj:2: a vertex needs three finite numbers"),
+        ("a.obj", SQUARE + "f 1 2 9", "a.obj:5: a face names vertex 9"),
+        ("a.obj", SQUARE + "f 1 2", "a.obj:5: a face needs 3"),
+        ("a.obj", SQUARE, "no faces"),
+        ("a.obj", exported(OURS), "not text"),
+        ("a.ply", TEXT_PLY[:-8], "cut short"),
+        ("a.ply", TEXT_PLY[:-3], "a.ply: "),
+        ("a.ply", binary_ply("<")[:-3], "cut short"),
+        ("a.ply", TEXT_PLY.replace("3 3 2 4", "3 3 2 -1"), "none of its 5 vertices"),
+        ("a.ply", TEXT_PLY.replace("face 2", "face 2000000"), "the limit is 1000000"),
+        ("a.ply", SQUARE, "no PLY file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
+)
+def test_a_bad_file_is_refused_in_words(saved, name, content, words):
+    with pytest.raises(InputError, match=f"sail.mesh_file: .*{words}"):
+        check_meshes(saved(content, name))
+
+
+@pytest.mark.parametrize("kind", ["stl", "stl_ascii", "obj", "ply"])
+def test_too_many_facets_are_refused(saved, monkeypatch, kind):
+    monkeypatch.setattr(formats, "MAX_FACETS", 100)
+    with pytest.raises(InputError, match="has 256 facets; the limit is 100"):
+        check_meshes(saved(exported(OURS + 1, kind), f"a.{kind[:3]}"))
+
+
+def test_the_unit_and_the_place_are_doubted(saved):
+    assert "millimetres" in mesh_warnings(saved(OURS * 1000))[0]
+    assert "right sail.mesh_unit" in mesh_warnings(saved(OURS, mesh_unit="mm"))[0]
+    assert "faces b2" in mesh_warnings(saved(OURS[..., [0, 2, 1]]))[0]
+    assert "centre is 30 m" in mesh_warnings(saved(OURS + np.array([30, 0, 0])))[0]
+    assert "vehicle.sail_inertia_kg_m2" in mesh_warnings(saved(plate(10)))[0]
+    scenario = saved(OURS * 1000, mesh_unit="MM")
+    assert_ours(scenario)
+    assert mesh_warnings(scenario) == []
+    assert "a span of 59 m, in 256 facets" in size_lines(scenario)[0]
