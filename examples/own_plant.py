@@ -24,8 +24,8 @@ class RigidSail:
 
     def step(self, actuation: Actuation) -> None:
         wheels, speed = self.scenario.wheels, np.array(self.scenario.amt.max_rate_m_s)
-        motors = np.clip(actuation.wheel_torque, -wheels.max_torque_nm, wheels.max_torque_nm)
-        spun = np.clip(self.wheels + motors, -wheels.max_momentum_nms, wheels.max_momentum_nms)
+        motors = np.clip(actuation.wheel_torque, -wheels.torque_limits(), wheels.torque_limits())
+        spun = np.clip(self.wheels + motors, -wheels.capacities(), wheels.capacities())
         self.amt = self.amt + np.clip(actuation.amt_target - self.amt, -speed, speed)
 
         torque = SUN_TORQUE_B + self.lever * np.cross([*self.amt, 0.0], THRUST_B)

@@ -13,9 +13,10 @@ from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.geometry import wheels_to_body
 from sail_models.pid import Gains, pid_demand, pid_gains
-from sail_models.reference import Reference, reference_at
+from sail_models.reference import Reference, course_at
 from sail_models.rotations import angle_between
 from sail_models.srp import Sunlight
+from sail_models.tuning import tuned
 from sail_models.vectors import minus, plus, store, vector
 
 _FRESH_S = 15  # the age up to which a star fix still vouches for the attitude
@@ -54,6 +55,7 @@ class AttitudeController:
     """Every second must come, once and in order. Each updates `command` in place."""
 
     def __init__(self, scenario: Scenario) -> None:
+        scenario = tuned(scenario)
         self.light = Sunlight(scenario)
         loop = Loop.new(
             navigation=build_navigation(scenario),
@@ -78,7 +80,9 @@ class AttitudeController:
 @kernel
 def control_on_sensors(adcs: Adcs, readings: SensorReadings) -> None:
     loop, believed = adcs.loop, adcs.loop.believed
-    reference, reference_rate_b = reference_at(adcs.legs, float(readings.time_s))
+    reference, reference_rate_b = course_at(
+        adcs.legs, loop.navigation.frame, float(readings.time_s)
+    )
     navigate(loop.navigation, readings, reference, reference_rate_b, believed)
     read_wheels(loop.wheels, readings, believed)
     loop.stars_missed |= loop.navigation.fix_age_s > _FRESH_S
@@ -94,7 +98,7 @@ def control_on_sensors(adcs: Adcs, readings: SensorReadings) -> None:
 def control(adcs: Adcs, state: PlantState) -> None:
     loop, command = adcs.loop, adcs.loop.command
     attitude = vector(state.attitude)
-    reference, reference_rate_b = reference_at(adcs.legs, float(state.time_s))
+    reference, reference_rate_b = course_at(adcs.legs, loop.navigation.frame, float(state.time_s))
     error, rate_error = minus(attitude, reference), minus(vector(state.rate_b), reference_rate_b)
     momentum_b = wheels_to_body(loop.allocator.axes, state.wheel_momentum)
 
@@ -110,7 +114,8 @@ def control(adcs: Adcs, state: PlantState) -> None:
     if loop.rolloff.fitted:
         demand_b = roll_off(loop.rolloff, demand_b)
     if loop.feedforward.fitted:
-        acceleration_b = minus(reference_at(adcs.legs, state.time_s + 1.0)[1], reference_rate_b)
+        next_rate_b = course_at(adcs.legs, loop.navigation.frame, state.time_s + 1.0)[1]
+        acceleration_b = minus(next_rate_b, reference_rate_b)
         known_b = feed_forward(
             loop.feedforward, adcs.mesh, state, momentum_b, reference_rate_b, acceleration_b
         )

@@ -8,10 +8,11 @@ from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.geometry import Masses, inertia_times, mass_properties, sail_centre
 from sail_models.rotations import to_body
-from sail_models.srp import Light, rcd_torque, srp_loads
+from sail_models.srp import Light, move_sun, rcd_torque, srp_loads
 from sail_models.vectors import cross, dot, minus, plus, store, times, vector
 
 _STALE = radians(0.03)  # how far the attitude may move before the mesh is summed again
+_SUN_PERIOD_S = 60
 
 
 class Feedforward(Struct):
@@ -41,7 +42,8 @@ def feed_forward(
 ) -> Vector:
     """The rate of the wheels' body momentum, for the coming second."""
     moved = minus(vector(state.attitude), vector(model.summed_at))
-    if state.time_s == 0 or dot(moved, moved) > _STALE**2:
+    sun_moved = state.time_s % _SUN_PERIOD_S == 0 and move_sun(model.light, float(state.time_s))
+    if state.time_s == 0 or sun_moved or dot(moved, moved) > _STALE**2:
         _sum_mesh(model, mesh, vector(state.attitude))
     masses, x, y = model.masses, state.amt_position[0], state.amt_position[1]
     ahead = 0.5 * (state.time_s > 0)  # where the AMT will be in the middle of that second

@@ -4,14 +4,14 @@ It is a multiplicative Kalman filter on the attitude and the gyro's bias. The sa
 that the three axes do not couple, so each has a covariance of its own.
 """
 
-from math import radians
-
 import numpy as np
 
 from sail_core.arrays import Floats3, Floats4, Struct, Vector
 from sail_core.messages import GYRO, STAR_TRACKER, PlantState, SensorReadings
 from sail_core.scenario.schema import Scenario
+from sail_core.units import ARCSEC
 from sail_models.compiled import kernel
+from sail_models.orbit import Orbit, held_frame, to_held
 from sail_models.quaternions import (
     from_euler,
     quaternion,
@@ -22,10 +22,9 @@ from sail_models.quaternions import (
 )
 from sail_models.vectors import ZERO, minus, plus, store, times, vector
 
-_ARCSEC = radians(1 / 3600)
 # No sensor is trusted further than this, whatever its keys say.
-_LEAST_FIX, _LEAST_RATE, _LEAST_WANDER = 0.5 * _ARCSEC, 0.1 * _ARCSEC, 1e-3 * _ARCSEC
-_FIRST_BIAS = 1.0 * _ARCSEC  # rad/s, on top of the data sheet's
+_LEAST_FIX, _LEAST_RATE, _LEAST_WANDER = 0.5 * ARCSEC, 0.1 * ARCSEC, 1e-3 * ARCSEC
+_FIRST_BIAS = 1.0 * ARCSEC  # rad/s, on top of the data sheet's
 _UNSEEN_TURN = 1e-6  # rad/s in a second: how the rate leaves the reference's, with no gyro
 _MEMORY_S = 50.0  # of the running mean and mean square of the innovations
 _OUTLIER_SIGMAS, _MAX_OUTLIERS = 6.0, 5
@@ -51,13 +50,15 @@ class Navigation(Struct):
     ever_fixed: bool
     fix_age_s: int
     gyro_out: bool
+    frame: Orbit
 
 
 def build_navigation(scenario: Scenario) -> Navigation:
-    gyro, bias = scenario.gyro, scenario.gyro.bias_deg_h * _ARCSEC
-    fix = np.maximum(np.multiply(scenario.star_tracker.sigma_arcsec, _ARCSEC), _LEAST_FIX)
+    gyro, bias = scenario.gyro, scenario.gyro.bias_deg_h * ARCSEC
+    fix = np.maximum(np.multiply(scenario.star_tracker.sigma_arcsec, ARCSEC), _LEAST_FIX)
     return Navigation.new(
         exact=scenario.adcs.feedback == "truth",
+        frame=held_frame(scenario),
         fix_variance=fix**2,
         rate_variance=np.maximum(np.radians(gyro.sigma_deg_s), _LEAST_RATE) ** 2,
         wander_variance=2 * bias**2 / max(gyro.bias_time_s, 2.0) + _LEAST_WANDER**2,
@@ -95,7 +96,8 @@ def navigate(
     # With the correction in it, the rate is the estimate's own derivative. The gyro's slow noise,
     # which the controller would follow, is then gone.
     store(believed.rate_b, plus(rate_b, correction))
-    store(believed.attitude, to_euler(quaternion(nav.attitude_xyzw), vector(believed.attitude)))
+    held = to_held(nav.frame, float(readings.time_s), quaternion(nav.attitude_xyzw))
+    store(believed.attitude, to_euler(held, vector(believed.attitude)))
 
 
 @kernel

@@ -7,6 +7,7 @@ from sail_core.arrays import Flags, Floats
 from sail_core.messages import Measurement, PlantState
 from sail_core.scenario.faults import SIGNALS
 from sail_core.scenario.schema import Scenario
+from sail_models.tuning import tuned
 
 _BLOCK = 64  # measurements' worth of noise drawn at once
 _ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL = range(4)
@@ -21,7 +22,7 @@ class Telemetry:
     """
 
     def __init__(self, scenario: Scenario, controller: AttitudeController) -> None:
-        sensors = scenario.sensors
+        sensors = tuned(scenario).sensors
         self._loop, self._light = controller.adcs.loop, controller.light
         self._navigation, self._reach = self._loop.navigation, np.array(scenario.amt.max_position_m)
         self._on_truth = scenario.adcs.feedback == "truth"
@@ -48,6 +49,7 @@ class Telemetry:
         self._spoil(time_s, signals, valid)
         signals[~valid] = 0.0
 
+        self._light.move_to(time_s)
         pulse, sun_b = float(loop.rcd_pulse), self._light.sun_b(attitude)
         loop.rcd_pulse, loop.stars_missed, loop.tachometers_missed = 0.0, False, False
         return Measurement(

@@ -26,6 +26,7 @@ class WheelLoop(Struct):
     coulomb: float
     viscous: float
     tachometer_step: float
+    present: Flags4
     asked: Floats4
     """The momentum that each wheel should have now."""
     integral: Floats4
@@ -43,7 +44,8 @@ def build_wheel_loop(scenario: Scenario) -> WheelLoop:
         coulomb=wheels.coulomb_friction_nm,
         viscous=wheels.viscous_friction_nm_nms,
         tachometer_step=wheels.tachometer_step_nms,
-        asked=wheels.initial_momentum_nms,
+        present=wheels.present(),
+        asked=wheels.initial_momenta(),
     )
 
 
@@ -55,7 +57,7 @@ def read_wheels(loop: WheelLoop, readings: SensorReadings, believed: PlantState)
         if seen and loop.blind:
             loop.asked[i] = readings.wheel_momentum[i]
         believed.wheel_momentum[i] = readings.wheel_momentum[i] if seen else loop.asked[i]
-        believed.wheel_ok[i] = readings.wheel_ok[i] and not loop.doubted[i]
+        believed.wheel_ok[i] = loop.present[i] and readings.wheel_ok[i] and not loop.doubted[i]
     loop.blind = not seen
 
 
@@ -75,14 +77,14 @@ def drive_wheels(
     share_out(allocator, wanted_b, asked, state.wheel_ok, torque)
 
     for i in range(4):
-        change = torque[i]
+        change, most = torque[i], allocator.max_torque[i]
         if loop.gain and (state.wheel_ok[i] or loop.doubted[i]):
             goal = loop.trial[i] if loop.doubted[i] else asked[i]
-            wanted = _motor_torque(loop, i, goal, change, momentum[i], allocator.max_torque)
-            torque[i] = min(max(wanted, -allocator.max_torque), allocator.max_torque)
+            wanted = _motor_torque(loop, i, goal, change, momentum[i], most)
+            torque[i] = min(max(wanted, -most), most)
             if not loop.doubted[i]:
                 change -= wanted - torque[i]
-            _watch(loop, i, goal - momentum[i], momentum[i], allocator.max_momentum)
+            _watch(loop, i, goal - momentum[i], momentum[i], allocator.max_momentum[i])
         asked[i] += change
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from sail_adcs.allocation import allocate
+from sail_adcs.allocation import allocate, build_allocator
 from sail_adcs.controller import AttitudeController
 from sail_adcs.telemetry import Telemetry
 from sail_core import Scenario, load_scenario
@@ -18,7 +18,7 @@ wheels = st.lists(st.floats(-1, 1), min_size=4, max_size=4).map(np.array)
 
 def share(wanted_b, free=15, held=(0, 0, 0, 0)):
     momentum = np.array(held, float)
-    allocate(AXES, INVERSES, 1.0, free, tuple(map(float, wanted_b)), momentum)
+    allocate(build_allocator(Scenario()), 1.0, free, tuple(map(float, wanted_b)), momentum)
     return momentum
 
 

@@ -5,8 +5,6 @@ import numpy as np
 from sail_core.arrays import Floats, Records
 from sail_core.scenario.schema import Scenario
 
-ARCSEC = np.pi / (180 * 3600)
-
 
 def quaternions(euler: Floats) -> Floats:
     """From 3-2-1 Euler angles about b1, b2 and b3."""
@@ -14,6 +12,15 @@ def quaternions(euler: Floats) -> Floats:
     (c1, c2, c3), (s1, s2, s3) = np.cos(halves), np.sin(halves)
     cc, ss, sc, cs = c1 * c2, s1 * s2, s1 * c2, c1 * s2
     return np.array([sc * c3 - cs * s3, cs * c3 + sc * s3, cc * s3 - ss * c3, cc * c3 + ss * s3]).T
+
+
+def inertial_quaternions(scenario: Scenario, times_s: Floats, euler: Floats) -> Floats:
+    """From a run's Euler angles, which with `held_to: sun` are measured from a turning frame."""
+    if scenario.held_to == "stars":
+        return quaternions(euler)
+    from sail_models.orbit import all_to_inertial, held_frame
+
+    return all_to_inertial(held_frame(scenario), times_s, np.ascontiguousarray(quaternions(euler)))
 
 
 def rotation_between(first: Floats, second: Floats) -> Floats:

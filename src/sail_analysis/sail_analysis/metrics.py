@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from sail_analysis.attitude import ARCSEC, angles, pointing_errors
+from sail_analysis.attitude import angles, pointing_errors
 from sail_analysis.batch import Batch
 from sail_analysis.flight_warnings import FlightWarnings
 from sail_core.arrays import Floats, Records
 from sail_core.messages import PLANT_STATE, SRP_TRUTH, WHEEL_COMMAND, RunResult, SolverStatus
 from sail_core.scenario.schema import Scenario
+from sail_core.scenario.vehicle import Thrusters
 from sail_core.scenario.warnings import scenario_warnings
 from sail_core.topics import QUEUE_DEPTH
+from sail_core.units import ARCSEC
 from sail_core.version import VERSION
 
 SUMMARY_FORMAT_VERSION = 1
@@ -50,12 +52,13 @@ class _Window:
         self.pointing_squares = _add_rows(self.pointing_squares, squares)
         self.pointings += len(squares)
 
-    def summary(self) -> Summary:
+    def summary(self, thrusters: Thrusters) -> Summary:
         used = (self.after - self.before) if self.flown else np.zeros(4)
         return {
             "amt_travel_m": used[:2].tolist(),
             "rcd_cycles": round(used[2]),
             "rcd_on_s": float(used[3]),
+            "propellant_kg": thrusters.propellant_kg(float(used[3])) if thrusters.fitted else None,
             "peak_wheel_nms": self.peak_wheel if self.flown else None,
             "peak_pointing_error_deg": degrees(self.peak_error) if self.flown else None,
             "pointing_3sigma_arcsec": _rms(self.pointing_squares, self.pointings, 3 / ARCSEC),
@@ -174,7 +177,7 @@ class Metrics:
         ]
 
     def summary(self, result: RunResult, wall_s: float | None) -> Summary:
-        gaps = self.gap_notes(result)
+        gaps, thrusters = self.gap_notes(result), self._scenario.plant().thrusters
         return {
             "format_version": SUMMARY_FORMAT_VERSION,
             "version": self._version,
@@ -188,7 +191,7 @@ class Metrics:
             "state_digest": None if gaps else self._digest.hexdigest(),
             "solver_fallbacks": self._fallbacks,
             "clipped_commands": self._clipped,
-            "windows": {name: window.summary() for name, window in self._windows.items()},
+            "windows": {name: window.summary(thrusters) for name, window in self._windows.items()},
         }
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sail_analysis.attitude import ARCSEC, quaternions, rotation_between, values_at
+from sail_analysis.attitude import inertial_quaternions, rotation_between, values_at
 from sail_analysis.run import Run
 from sail_core.arrays import Floats
+from sail_core.units import ARCSEC
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -75,11 +76,12 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
     for axis, trace in enumerate(attitude):
         trace.against = curve("reference_attitude", axis, degrees)
     soft = (scenario.preview if scenario.manager == "preview" else scenario.mpc).soft_limit_fraction
-    limits = {
-        "hard limit": real.wheels.max_momentum_nms,
-        "soft limit": soft * scenario.wheels.max_momentum_nms,
-    }
-    wheels = each("wheel_momentum", _WHEEL_NAMES)
+    capacities = real.wheels.capacities()
+    limits = {"hard limit": capacities[0], "soft limit": soft * scenario.wheels.least_capacity()}
+    if capacities.min() < capacities.max():
+        limits = {f"limit of {nms:g}": nms for nms in sorted(set(capacities.tolist()))}
+    wheels = each("wheel_momentum", _WHEEL_NAMES[: real.wheels.count])
+    roll = "Thruster pulses" if real.thrusters.fitted else "RCD pulses"
     reach = {"reach": 100 * max(real.amt.max_position_m)}
     return [
         Panel("attitude", "Attitude (reference dashed)", "deg", attitude),
@@ -96,9 +98,7 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
         Panel("wheels", "Wheel momentum", "N·m·s", wheels, limits),
         Panel("momentum", "Body momentum", "N·m·s", each("body_momentum", _AXIS_NAMES)),
         Panel("amt", "AMT position", "cm", each("amt_position", ("b1", "b2"), 100.0), reach),
-        Panel(
-            "rcd", "RCD pulses", "signed duty", [Trace("", _pulses(run, buckets))], view=(-1.2, 1.2)
-        ),
+        Panel("rcd", roll, "signed duty", [Trace("", _pulses(run, buckets))], view=(-1.2, 1.2)),
         *(_disturbance(run, axis, buckets) for axis in range(3)),
         Panel("solver", "Solver status", "", [Trace("", curve("solver_status"))], view=(-0.3, 2.3)),
     ]
@@ -112,7 +112,8 @@ def sensor_errors(run: Run) -> dict[str, tuple[str, str, tuple[str, ...], Floats
     def truth(name: str) -> Floats:
         return values_at(run["gyro"].time_s, run[name].time_s, run[name].values)
 
-    tracker = rotation_between(quaternions(truth("attitude")), run["star_tracker"].values)
+    true_xyzw = inertial_quaternions(run.scenario, run["gyro"].time_s, truth("attitude"))
+    tracker = rotation_between(true_xyzw, run["star_tracker"].values)
     gyro = run["gyro"].values - truth("rate")
     wheels = run["tachometer"].values - truth("wheel_momentum")
     amt = run["amt_encoder"].values - truth("amt_position")

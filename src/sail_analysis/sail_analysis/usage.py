@@ -34,7 +34,14 @@ def verdict(summary: Summary) -> str:
 
 def usage_rows(windows: Sequence[dict[str, Any]]) -> list[list[str]]:
     """A row for each measure: its name, then its value in each window."""
-    return [[name, *map(show, windows)] for name, show in _MEASURES.items()]
+    rows = [[name, *map(show, windows)] for name, show in _MEASURES.items()]
+    burnt = [window.get("propellant_kg") for window in windows]
+    if any(kg is not None for kg in burnt):
+        rows.append(["Propellant (g)", *(_or_dash(kg and 1e3 * kg, ".3g") for kg in burnt)])
+    if all(kg is not None for kg in burnt):
+        rows[2][0] = "Thruster pulses"
+        rows[3] = ["Thruster on-time (s)", *(f"{w['rcd_on_s']:.2f}" for w in windows)]
+    return rows
 
 
 def printable(text: str) -> str:

@@ -1,13 +1,14 @@
 """NASA's threshold manager (the paper's "NASA's State-of-the-art Method")."""
 
-from math import copysign
-
 import numpy as np
 
 from sail_core.manager import Command
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import unloading_pulse_s
+from sail_models.orbit import held_frame
 from sail_models.reference import Reference
+from sail_models.tuning import tuned
 
 
 class BaselineManager:
@@ -16,8 +17,11 @@ class BaselineManager:
     slow_first_step = True
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, keys = scenario, scenario.baseline
-        self._reference = Reference(scenario.maneuver)
+        scenario = self._scenario = tuned(scenario)
+        self._reference, keys = (
+            Reference(scenario.maneuver, held_frame(scenario)),
+            scenario.baseline,
+        )
         self._on = np.array([keys.amt_on_nms, keys.amt_on_nms, keys.rcd_on_nms])
         self._off = np.array([keys.amt_off_nms, keys.amt_off_nms, keys.rcd_off_nms])
         self._active = np.zeros(3, dtype=bool)
@@ -27,7 +31,7 @@ class BaselineManager:
         size = np.abs(momentum_b)
         self._active = np.where(self._active, size >= self._off, size > self._on)
         period_s = scenario.manager_period_s
-        pulse = -copysign(period_s, momentum_b[2]) if self._active[2] else 0.0
+        pulse = unloading_pulse_s(scenario, estimate) if self._active[2] else 0.0
         if not self._active[:2].any():
             return Command(estimate.amt_position, pulse)
 

@@ -8,6 +8,7 @@ the hub. Whatever turns the hub drives the mode.
 import numpy as np
 
 from sail_core.arrays import Floats3, Struct, Vector
+from sail_core.errors import InputError
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.geometry import mass_properties
@@ -30,7 +31,16 @@ def build_bending(real: Scenario) -> Bending:
     inertia = np.multiply(keys.inertia_share, vehicle.sail_inertia_kg_m2) * vehicle.inertia_scale
     clamped = 2 * np.pi * np.array(keys.frequency_hz) * (inertia > 0)
     damping = 2 * clamped * keys.damping
-    hub_share = 1 - inertia / mass_properties(vehicle).own_inertia
+    masses = mass_properties(vehicle)
+    hub_share = 1 - inertia / masses.own_inertia
+    if masses.skewed and inertia.any():
+        own = (vehicle.inertia("bus") + vehicle.inertia("sail")) * vehicle.inertia_scale
+        hub_share[:] = 1 - np.linalg.eigvals(np.linalg.solve(own, np.diag(inertia))).real.max()
+        if hub_share[0] <= 0:
+            raise InputError(
+                "bending.inertia_share: with these products of inertia, what is left of the sail "
+                "beside its modes is no body; lower the share"
+            )
     fastest = np.maximum(clamped / np.sqrt(hub_share), damping / hub_share).max()  # with it free
     steps = max(fastest / (2 * np.pi) * keys.steps_per_cycle, 1.0)
     return Bending.new(inertia=inertia, stiffness=clamped**2, damping=damping, steps=steps)

@@ -4,7 +4,7 @@ import numpy as np
 
 from sail_core.arrays import Floats, Vector
 from sail_core.messages import PlantState
-from sail_core.scenario.faults import Fault
+from sail_core.scenario.schema import Scenario
 from sail_dynamics.amt import Amt
 from sail_dynamics.rcds import Rcds
 from sail_models.compiled import kernel
@@ -14,10 +14,15 @@ _WHEEL, _AMT, _RCD, _TORQUE = range(4)
 _START, _END, _KIND, _VALUES = range(4)  # columns of the table
 
 
-def fault_table(faults: tuple[Fault, ...]) -> Floats:
-    """A row for each fault of the plant: start, end, kind and three values."""
-    rows = []
-    for fault in faults:
+def fault_table(real: Scenario) -> Floats:
+    """A row for each fault of the plant: start, end, kind and three values.
+
+    A wheel that the vehicle lacks is one that never works.
+    """
+    rows: list[tuple[float, ...]] = [
+        (0, np.inf, _WHEEL, i, 0, 0) for i in range(real.wheels.count, 4)
+    ]
+    for fault in real.faults:
         entry = {
             "wheel_failure": (_WHEEL, (fault.wheel or 0) - 1, 0, 0),
             "amt_stuck": (_AMT, (fault.axis or 0) - 1, 0, 0),

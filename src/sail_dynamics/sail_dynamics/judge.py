@@ -2,6 +2,8 @@
 
 from math import degrees, isfinite, radians
 
+import numpy as np
+
 from sail_core.arrays import Floats4, Struct, Vector
 from sail_core.errors import Status
 from sail_core.messages import PlantState, RunResult, WheelCommand
@@ -19,7 +21,7 @@ _MAX_REVERSALS = 20  # seconds in a row of full wheel torque with alternating si
 class Judge(Struct):
     lost_angle: float
     duration_s: int
-    full_torque: float
+    full_torque: Floats4
     last_torque: Floats4
     reversals: int
 
@@ -28,7 +30,7 @@ def build_judge(real: Scenario) -> Judge:
     return Judge.new(
         lost_angle=radians(real.metrics.attitude_lost_deg),
         duration_s=real.duration_s,
-        full_torque=min(real.wheels.max_torque_nm, real.wheels.max_momentum_nms) / 2,
+        full_torque=np.minimum(real.wheels.torque_limits(), real.wheels.capacities()) / 2,
     )
 
 
@@ -58,7 +60,7 @@ def verdict_on(judge: Judge, state: PlantState, command: WheelCommand) -> int:
         torque = command.wheel_torque[i]
         if not isfinite(torque):
             return RUNAWAY
-        reversed_ |= torque * judge.last_torque[i] < -(judge.full_torque**2)
+        reversed_ |= torque * judge.last_torque[i] < -(judge.full_torque[i] ** 2)
         judge.last_torque[i] = torque
     judge.reversals = judge.reversals + 1 if reversed_ else 0
     error = angle_between(vector(state.attitude), vector(command.reference_attitude))

@@ -12,6 +12,7 @@ def true_axes(real: Scenario) -> Floats:
     axes, angle = real.wheels.axes(), np.radians(real.wheels.misalignment_deg)
     if not angle:
         return axes
-    aside = np.cross(axes.T, stream(real.seed, "misalignment").standard_normal((4, 3))).T
-    tilted: Floats = np.cos(angle) * axes + np.sin(angle) * aside / np.linalg.norm(aside, axis=0)
-    return tilted
+    there = axes[:, : real.wheels.count]
+    aside = np.cross(there.T, stream(real.seed, "misalignment").standard_normal(there.T.shape)).T
+    there[:] = np.cos(angle) * there + np.sin(angle) * aside / np.linalg.norm(aside, axis=0)
+    return axes

@@ -8,18 +8,21 @@ stops at once, and the body rate then jumps as it must.
 from math import ceil
 from typing import NamedTuple
 
-from sail_core.arrays import Struct, Vector
+from sail_core.arrays import Floats3, Struct, Vector
 from sail_dynamics.bending import Bending, mode_slopes, swing_momentum
 from sail_models.compiled import kernel
 from sail_models.geometry import Masses, inertia_solve
-from sail_models.rotations import euler_rate
-from sail_models.vectors import after, cross, minus, plus, times
+from sail_models.rotations import euler_rate, to_body
+from sail_models.vectors import after, cross, minus, plus, times, vector
 
 
 class Bodies(Struct):
     hub: Masses
     """All but what swings in the bending modes."""
     modes: Bending
+    frame_turns: bool
+    frame_rate: Floats3
+    """Of the frame that the attitude is measured from."""
 
 
 class Motion(NamedTuple):
@@ -61,6 +64,8 @@ def _slopes(bodies: Bodies, drive: Drive, time_s: float, motion: Motion) -> Moti
     torque_b = plus(drive.torque_b, times(bodies.hub.lever, cross(r, drive.force_b)))
     bend_rate, swing = mode_slopes(bodies.modes, motion.bend, motion.swing_rate, rate_b)
     total_rate_b = minus(torque_b, cross(rate_b, motion.total_b))
+    if bodies.frame_turns:
+        rate_b = minus(rate_b, to_body(motion.attitude, vector(bodies.frame_rate)))
     return Motion(euler_rate(motion.attitude, rate_b), total_rate_b, bend_rate, swing)
 
 

@@ -22,6 +22,7 @@ from sail_dynamics.sunlight import HeldSunlight, shine
 from sail_dynamics.wheels import Wheels, build_wheels, turn_wheels
 from sail_models.compiled import kernel
 from sail_models.geometry import inertia_matrix, mass_properties, sail_centre, wheels_to_body
+from sail_models.orbit import frame_rate, held_frame
 from sail_models.srp import Sunlight
 from sail_models.vectors import after, minus, plus, store, vector
 
@@ -55,8 +56,8 @@ class World(NamedTuple):
 class Plant(BasePlant):
     def __init__(self, scenario: Scenario) -> None:
         real = self._real = scenario.plant()
-        light, self._noise = Sunlight(real), Noise(real.seed)
-        vehicle, faults = _vehicle(real, light), fault_table(real.faults)
+        light, self._noise = Sunlight(real, held_frame(scenario)), Noise(real.seed)
+        vehicle, faults = _vehicle(real, light), fault_table(real)
         self.world = World(
             vehicle, light.facets, faults, sensor_fault_table(real), self._noise.ring
         )
@@ -86,16 +87,16 @@ def _vehicle(real: Scenario, light: Sunlight) -> Vehicle:
     state = PlantState.new(
         attitude=np.radians(real.maneuver.initial_deg),
         rate_b=np.radians(real.maneuver.initial_rate_deg_s),
-        wheel_momentum=real.wheels.initial_momentum_nms,
+        wheel_momentum=real.wheels.initial_momenta(),
     )
     total_b = inertia_matrix(hub, np.zeros(2)) @ state.rate_b + wheels.axes @ state.wheel_momentum
     hub.own_inertia -= modes.inertia
     return Vehicle.new(
-        bodies=Bodies.new(hub=hub, modes=modes),
+        bodies=Bodies.new(hub=hub, modes=modes, frame_turns=light.constants.frame.moves),
         wheels=wheels,
         amt=build_amt(real),
         sun=HeldSunlight.new(light=light.constants, period_s=real.srp.period_s),
-        sensors=build_suite(real),
+        sensors=build_suite(real, light.constants.frame),
         judge=build_judge(real),
         total_momentum_b=total_b,
         swing_rate=state.rate_b,
@@ -131,6 +132,8 @@ def advance(world: World, wheel_command: WheelCommand) -> int:
     y = follow_motor(drive_motor(amt, 1), state.amt_position[1], amt.backlash)
     duty = switch_rcds(vehicle.rcds, state)
     disturbance_b = plus(vector(vehicle.sun.torque_b), vector(vehicle.fault_torque_b))
+    if bodies.frame_turns:
+        store(bodies.frame_rate, frame_rate(vehicle.sun.light.frame, state.time_s + 0.5))
 
     motion = Motion(
         vector(state.attitude),

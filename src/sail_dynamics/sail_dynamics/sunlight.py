@@ -4,7 +4,7 @@ from sail_core.arrays import Floats, Floats3, Struct
 from sail_core.messages import PlantState, SrpTruth
 from sail_models.compiled import kernel
 from sail_models.rotations import to_body
-from sail_models.srp import Light, rcd_torque, srp_loads, sun_angles
+from sail_models.srp import Light, move_sun, rcd_torque, srp_loads, sun_angles
 from sail_models.vectors import store, vector
 
 
@@ -20,6 +20,7 @@ def shine(sun: HeldSunlight, mesh: Floats, state: PlantState, truth: SrpTruth) -
     """Evaluate the mesh if that is due, and say so."""
     if state.time_s % sun.period_s:
         return False
+    move_sun(sun.light, float(state.time_s))
     sun_b = to_body(vector(state.attitude), vector(sun.light.sun_a))
     force_b, torque_b = srp_loads(sun.light, mesh, sun_b)
     store(sun.torque_b, torque_b)

@@ -11,8 +11,8 @@ from sail_models.geometry import WheelAxes
 
 class Wheels(Struct):
     axes: WheelAxes
-    max_momentum: float
-    max_torque: float
+    max_momentum: Floats4
+    max_torque: Floats4
     coulomb: Floats4
     viscous: Floats4
 
@@ -21,8 +21,8 @@ def build_wheels(real: Scenario) -> Wheels:
     coulomb, viscous = true_friction(real)
     return Wheels.new(
         axes=true_axes(real),
-        max_momentum=real.wheels.max_momentum_nms,
-        max_torque=real.wheels.max_torque_nm,
+        max_momentum=real.wheels.capacities(),
+        max_torque=real.wheels.torque_limits(),
         coulomb=coulomb,
         viscous=viscous,
     )
@@ -32,7 +32,7 @@ def build_wheels(real: Scenario) -> Wheels:
 def turn_wheels(wheels: Wheels, state: PlantState, motor_torque: Floats) -> None:
     """Give each wheel its momentum of a second later, within its limits. A failed one coasts."""
     for i in range(4):
-        most = wheels.max_torque if state.wheel_ok[i] else 0.0
+        capacity, most = wheels.max_momentum[i], wheels.max_torque[i] if state.wheel_ok[i] else 0.0
         torque = min(max(motor_torque[i], -most), most)
         momentum = spin(state.wheel_momentum[i], torque, wheels.coulomb[i], wheels.viscous[i])
-        state.wheel_momentum[i] = min(max(momentum, -wheels.max_momentum), wheels.max_momentum)
+        state.wheel_momentum[i] = min(max(momentum, -capacity), capacity)

@@ -16,10 +16,12 @@ from sail_core.messages import Estimate, Measurement
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.geometry import Masses, inertia_solve, inertia_times, mass_properties, sail_centre
+from sail_models.orbit import Orbit, held_frame
 from sail_models.pid import Gains, pid_gains
-from sail_models.reference import Reference, reference_at
+from sail_models.reference import Reference, course_at
 from sail_models.rotations import euler_rate
 from sail_models.srp import Sunlight
+from sail_models.tuning import tuned
 from sail_models.vectors import cross, minus, plus, store, times, unit, vector
 
 STATES, INPUTS = 12, 7
@@ -27,18 +29,18 @@ ATTITUDE, RATE, MOMENTUM, INTEGRAL = (slice(i, i + 3) for i in (0, 3, 6, 9))
 DISTURBANCE, AMT, RCD, CONSTANT = slice(12, 15), slice(15, 17), 17, 18
 """Columns of the inputs in [A B]."""
 _ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL, _DISTURBANCE, _AMT = 0, 3, 6, 9, 12, 15  # where each begins
-_NOTHING_FED = np.empty(0)
+_NOTHING_FED, _STARS = np.empty(0), Orbit.new()
 
 
 class LinearModel:
     """Matrices [A B], 12×19, about the reference in a given manager period."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.reference = Reference(scenario.maneuver)
+        self.reference = Reference(scenario.maneuver, held_frame(scenario))
         self.period_s = float(scenario.manager_period_s)
         self.masses = mass_properties(scenario.vehicle)
         self._inertia = self.masses.own_inertia.copy()
-        self.gains = pid_gains(scenario.adcs)
+        self.gains = pid_gains(tuned(scenario).adcs)
         self.feeds_forward, self._light = scenario.adcs.feedforward, Sunlight(scenario)
         # Units in which the states are of one size, so that the exponential needs few squarings.
         inertia = self._inertia
@@ -54,7 +56,7 @@ class LinearModel:
 
     def repeats(self, starts: Floats) -> Flags:
         """Which of these consecutive periods have the reference of the one before, as in a hold."""
-        same: Flags = _repeats(self.reference.legs, starts, self.period_s) != 0
+        same: Flags = _repeats(self.reference.legs, _STARS, starts, self.period_s) != 0
         return same
 
     def error_state(self, source: Estimate | Measurement) -> Floats:
@@ -75,11 +77,11 @@ class LinearModel:
 
         `fed_b` is the sunlight's torque as the feedforward has it, if not that on the reference.
         """
-        path = _mean_path(self.reference.legs, float(start_s), self.period_s)
+        path = _mean_path(self.reference.legs, self.reference.frame, float(start_s), self.period_s)
         if not self.feeds_forward:
             fed_b = _NOTHING_FED
         elif fed_b is None:
-            fed_b = self._light.loads(np.array(path[0]))[1]
+            fed_b = self._sunlight_torque(start_s, np.array(path[0]))
         return _jacobian(self.masses, self.gains, path, momentum_b, amt_position, force_b, fed_b)
 
     def discrete(
@@ -100,7 +102,11 @@ class LinearModel:
     def horizon(self, estimate: Estimate, periods: int) -> Floats:
         """`discrete` for each of the next periods, about the estimate, with the sunlight held."""
         self.reference.hear(estimate.time_s)
-        fed_b = self._light.loads(estimate.attitude)[1] if self.feeds_forward else None
+        fed_b = (
+            self._sunlight_torque(estimate.time_s, estimate.attitude)
+            if self.feeds_forward
+            else None
+        )
         about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b, fed_b
         starts = estimate.time_s + self.period_s * np.arange(periods)
         steps = np.empty((periods, STATES, STATES + INPUTS))
@@ -108,20 +114,29 @@ class LinearModel:
             steps[j] = steps[j - 1] if same else self.discrete(starts[j], *about)
         return steps
 
+    def _sunlight_torque(self, time_s: float, attitude: Floats) -> Floats:
+        self._light.move_to(time_s)
+        return self._light.loads(attitude)[1]
+
 
 @kernel
-def _mean_path(legs: Floats, start_s: float, period_s: float) -> tuple[Vector, Vector, Vector]:
+def _mean_path(
+    legs: Floats, frame: Orbit, start_s: float, period_s: float
+) -> tuple[Vector, Vector, Vector]:
     """The reference's attitude and rate at mid-period, and its mean acceleration."""
-    attitude, rate = reference_at(legs, start_s + period_s / 2)
-    change = minus(reference_at(legs, start_s + period_s)[1], reference_at(legs, start_s)[1])
+    attitude, rate = course_at(legs, frame, start_s + period_s / 2)
+    change = minus(
+        course_at(legs, frame, start_s + period_s)[1], course_at(legs, frame, start_s)[1]
+    )
     return attitude, rate, times(1.0 / period_s, change)
 
 
 @kernel
-def _repeats(legs: Floats, starts: Floats, period_s: float) -> Floats:
+def _repeats(legs: Floats, frame: Orbit, starts: Floats, period_s: float) -> Floats:
     same = np.zeros(len(starts))
     for j in range(1, len(starts)):
-        same[j] = _mean_path(legs, starts[j], period_s) == _mean_path(legs, starts[j - 1], period_s)
+        before = _mean_path(legs, frame, starts[j - 1], period_s)
+        same[j] = _mean_path(legs, frame, starts[j], period_s) == before
     return same
 
 

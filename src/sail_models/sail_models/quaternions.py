@@ -43,7 +43,7 @@ def turned(q: Quaternion, rotation_b: Vector) -> Quaternion:
     """The attitude after a rotation, given as a vector in the body frame (rad)."""
     angle = sqrt(dot(rotation_b, rotation_b))
     x, y, z = times(sin(angle / 2) / angle if angle > 0.0 else 0.5, rotation_b)
-    x, y, z, w = _product(q, (x, y, z, cos(angle / 2)))
+    x, y, z, w = product(q, (x, y, z, cos(angle / 2)))
     size = sqrt(x * x + y * y + z * z + w * w)
     return x / size, y / size, z / size, w / size
 
@@ -51,13 +51,13 @@ def turned(q: Quaternion, rotation_b: Vector) -> Quaternion:
 @kernel
 def rotation_to(origin: Quaternion, goal: Quaternion) -> Vector:
     """The inverse of `turned`: the short way round, whatever the quaternions' signs."""
-    x, y, z, w = _product((-origin[0], -origin[1], -origin[2], origin[3]), goal)
+    x, y, z, w = product((-origin[0], -origin[1], -origin[2], origin[3]), goal)
     sine = sqrt(x * x + y * y + z * z)
     return times(copysign(2 * atan2(sine, abs(w)) / sine if sine > 0.0 else 2.0, w), (x, y, z))
 
 
 @kernel
-def _product(p: Quaternion, q: Quaternion) -> Quaternion:
+def product(p: Quaternion, q: Quaternion) -> Quaternion:
     u, v = (p[0], p[1], p[2]), (q[0], q[1], q[2])
     x, y, z = plus(plus(times(p[3], v), times(q[3], u)), cross(u, v))
     return x, y, z, p[3] * q[3] - dot(u, v)

@@ -8,17 +8,19 @@ import numpy as np
 from sail_core.arrays import Floats, Vector
 from sail_core.scenario.maneuver import Maneuver
 from sail_models.compiled import kernel
-from sail_models.rotations import body_rate
+from sail_models.orbit import Orbit, frame_rate
+from sail_models.rotations import body_rate, to_body
+from sail_models.vectors import plus
 
 # Columns of the table of legs: a start time, then three values each.
 _START, _FROM, _TO, _RATE, _ACCELERATION = 0, 1, 4, 7, 10
 
 
 class Reference:
-    """Where the attitude should be at any time."""
+    """Where the attitude should be at any time, measured from `frame`, or else from the stars."""
 
-    def __init__(self, maneuver: Maneuver) -> None:
-        self._maneuver = maneuver
+    def __init__(self, maneuver: Maneuver, frame: Orbit | None = None) -> None:
+        self._maneuver, self.frame = maneuver, Orbit.new() if frame is None else frame
         self._news = sorted(waypoint.announced_s or 0.0 for waypoint in maneuver.waypoints)
         self._heard = len(self._news)
         self._lay_out(np.inf)
@@ -43,8 +45,8 @@ class Reference:
         )
 
     def at(self, time_s: float) -> tuple[Floats, Floats]:
-        """The Euler angles (rad) and the body rate (rad/s)."""
-        attitude, rate_b = reference_at(self.legs, float(time_s))
+        """The Euler angles (rad) and the inertial body rate (rad/s)."""
+        attitude, rate_b = course_at(self.legs, self.frame, float(time_s))
         return np.array(attitude), np.array(rate_b)
 
 
@@ -70,7 +72,7 @@ def _profile(leg: Floats, axis: int, elapsed: float) -> tuple[float, float]:
 
 @kernel
 def reference_at(legs: Floats, time_s: float) -> tuple[Vector, Vector]:
-    """The reference's Euler angles and body rate."""
+    """The reference's Euler angles, and its body rate within their frame."""
     low, high = 0, len(legs)
     while high - low > 1:
         middle = (low + high) // 2
@@ -84,3 +86,12 @@ def reference_at(legs: Floats, time_s: float) -> tuple[Vector, Vector]:
     a2, d2 = _profile(leg, 1, elapsed)
     a3, d3 = _profile(leg, 2, elapsed)
     return (a1, a2, a3), body_rate((a1, a2, a3), (d1, d2, d3))
+
+
+@kernel
+def course_at(legs: Floats, frame: Orbit, time_s: float) -> tuple[Vector, Vector]:
+    """The same, with the frame's own rate."""
+    attitude, rate_b = reference_at(legs, time_s)
+    if frame.moves:
+        rate_b = plus(rate_b, to_body(attitude, frame_rate(frame, time_s)))
+    return attitude, rate_b

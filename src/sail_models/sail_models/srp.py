@@ -1,44 +1,66 @@
-"""Solar radiation pressure on the sail's facets, and the RCDs' torque.
+"""Solar radiation pressure on the sail's facets, and the torque of the RCDs or thrusters.
 
 The plant evaluates this with the true sail and flight code with the nominal one.
 """
 
-from math import acos, atan2, cos, radians, sin
+from math import acos, atan2, cos, radians
 
 import numpy as np
 
 from sail_core.arrays import Floats, Floats3, Struct, Vector
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
+from sail_models.orbit import Orbit, about_normal, build_orbit, held_frame, place_at
 from sail_models.rotations import to_body
 from sail_models.surface import Surface, build_surface, surface_loads
+from sail_models.vectors import store, vector
 
 
 class Light(Struct):
+    """The first three fields are those of the time that `move_sun` was last given."""
+
     sun_a: Floats3
+    """In the frame that attitudes are measured from."""
     pressure: float
     """N/m²."""
-    surface: Surface
     rcd_head_on: float
     """N·m, with the Sun along the normal."""
+    thruster_torque: float
+    """N·m, or 0 on a vehicle with RCDs."""
+    surface: Surface
+    orbit: Orbit
+    frame: Orbit
+    pressure_at_1_au: float
+    rcd_at_1_au: float
 
 
 class Sunlight:
-    """Force and torque as functions of attitude, for one sail."""
+    """Force and torque as functions of attitude, for one sail at one time: at first, 0.
 
-    def __init__(self, scenario: Scenario) -> None:
-        srp = scenario.srp
-        incidence, clock = radians(srp.sun_incidence_deg), radians(srp.sun_clock_deg)
+    `frame` is what attitudes are measured from, if not the scenario's own `held_frame`.
+    """
+
+    def __init__(self, scenario: Scenario, frame: Orbit | None = None) -> None:
+        srp, rcd, thrusters = scenario.srp, scenario.rcd, scenario.thrusters
         surface, self.facets = build_surface(scenario)
         self.area_m2 = float(surface.area)
-        self._sun_a = -sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence)
-        rcd = scenario.rcd
-        self.constants = Light.new(
-            sun_a=self._sun_a,
-            pressure=srp.pressure_n_m2 * srp.scale,
+        light = self.constants = Light.new(
+            thruster_torque=thrusters.fitted * thrusters.thrust_n * thrusters.arm_m,
             surface=surface,
-            rcd_head_on=srp.scale * rcd.torque_nm / cos(radians(rcd.reference_sia_deg)) ** 2,
+            orbit=build_orbit(scenario),
+            frame=held_frame(scenario) if frame is None else frame,
+            pressure_at_1_au=srp.pressure_n_m2 * srp.scale,
+            rcd_at_1_au=srp.scale * rcd.torque_nm / cos(radians(rcd.reference_sia_deg)) ** 2,
         )
+        light.sun_a, light.pressure = light.orbit.first_sun_a, light.pressure_at_1_au
+        light.rcd_head_on, self._sun_a = light.rcd_at_1_au, tuple(light.sun_a.tolist())
+        self.moves = bool(light.orbit.moves or light.frame.moves)
+        self.move_to(0)
+
+    def move_to(self, time_s: float) -> None:
+        if self.moves:
+            move_sun(self.constants, float(time_s))
+            self._sun_a = tuple(self.constants.sun_a.tolist())
 
     def sun_b(self, attitude: Floats) -> Vector:
         """The unit vector to the Sun, in the body frame."""
@@ -54,11 +76,24 @@ class Sunlight:
         return np.array(force), np.array(torque)
 
     def rcd_torque(self, attitude: Floats) -> float:
-        """The roll torque while the RCDs are on (N·m)."""
+        """The roll torque while the RCDs or thrusters are on (N·m)."""
         return self.rcd_torque_from(self.sun_b(attitude))
 
     def rcd_torque_from(self, sun_b: Vector) -> float:
         return rcd_torque(self.constants, sun_b)
+
+
+@kernel
+def move_sun(light: Light, time_s: float) -> bool:
+    """Says whether the Sun moves at all."""
+    if not (light.orbit.moves or light.frame.moves):
+        return False
+    swept, distance = place_at(light.orbit, time_s)
+    inertial = about_normal(light.orbit, swept, vector(light.orbit.first_sun_a))
+    store(light.sun_a, about_normal(light.frame, -place_at(light.frame, time_s)[0], inertial))
+    light.pressure = light.pressure_at_1_au / distance**2
+    light.rcd_head_on = light.rcd_at_1_au / distance**2
+    return True
 
 
 @kernel
@@ -69,6 +104,8 @@ def sun_angles(sun_b: Vector) -> tuple[float, float]:
 
 @kernel
 def rcd_torque(light: Light, sun_b: Vector) -> float:
+    if light.thruster_torque:
+        return light.thruster_torque
     return float(light.rcd_head_on * max(0.0, -sun_b[2]) ** 2)
 
 

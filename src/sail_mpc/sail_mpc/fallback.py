@@ -1,13 +1,12 @@
 """The unloading law that acts when a predictive manager has no usable solve."""
 
-from math import copysign
-
 import numpy as np
 
 from sail_core.arrays import Floats
 from sail_core.manager import Command
 from sail_core.messages import Estimate, SolverStatus
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import unloading_pulse_s
 from sail_models.geometry import balancing_position, mass_properties
 
 _UNLOAD_PERIODS = 6.0
@@ -17,8 +16,8 @@ _ROLL_FRACTION = 0.2  # of a wheel's capacity
 def unload(scenario: Scenario, estimate: Estimate, disturbance_b: Floats, why: str) -> Command:
     """Needs no solver."""
     position, roll = unloading_position(scenario, estimate, disturbance_b), estimate.momentum_b[2]
-    on = abs(roll) > _ROLL_FRACTION * scenario.wheels.max_momentum_nms
-    pulse = -copysign(scenario.manager_period_s, roll) if on else 0.0
+    on = abs(roll) > _ROLL_FRACTION * scenario.wheels.least_capacity()
+    pulse = unloading_pulse_s(scenario, estimate) if on else 0.0
     return Command(position, pulse, SolverStatus.FALLBACK, why)
 
 

@@ -12,14 +12,14 @@ _HIGH_INNOVATION = 9.0  # three sigmas in every measured value
 
 
 def wheel_margin(scenario: Scenario, measurement: Measurement) -> Diagnostic:
-    capacity = scenario.wheels.max_momentum_nms
-    working = np.abs(measurement.wheel_momentum[measurement.wheel_ok])
-    margin = max(0.0, capacity - float(working.max())) if len(working) else 0.0
-    if margin < _NO_MARGIN * capacity:
+    capacity = scenario.wheels.capacities()[measurement.wheel_ok]
+    working = np.maximum(capacity - np.abs(measurement.wheel_momentum[measurement.wheel_ok]), 0.0)
+    margin, part = (working.min(), (working / capacity).min()) if len(working) else (0.0, 0.0)
+    if part < _NO_MARGIN:
         level, message = ERROR, "a wheel has no margin left"
-    elif len(working) < 4:
+    elif len(working) < scenario.wheels.count:
         level, message = WARN, "a wheel has failed"
-    elif margin < _LOW_MARGIN * capacity:
+    elif part < _LOW_MARGIN:
         level, message = WARN, "a wheel is near its limit"
     else:
         level, message = OK, "within limits"

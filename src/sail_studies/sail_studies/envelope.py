@@ -44,7 +44,7 @@ class Envelope:
         axes = validate(_Axes, given, Document())
         self._rates, self._yaws, self._pitches = (sorted(set(values)) for _, values in axes)
         self._cells = list(product(self._rates, self._yaws, self._pitches))
-        self._capacity = base.plant().wheels.max_momentum_nms
+        self._capacity = base.plant().wheels.capacities().max()
         names = tuple(dict.fromkeys(load_scenario(base, {"manager": m}).manager for m in managers))
         for name in names:
             check_manager(name, direct=True)

@@ -102,7 +102,7 @@ class Limit:
 def describe_limit(scenario: Scenario, cap_nms: float) -> list[str]:
     if not 0 < cap_nms < np.inf:
         raise InputError(f"--cap: must be a number above 0, not {cap_nms}")
-    limit, capacity = Limit(scenario), scenario.plant().wheels.max_momentum_nms
+    limit, capacity = Limit(scenario), scenario.plant().wheels.least_capacity()
     peak = limit.lowest_peak()
     whose = (
         "within the vehicle: a manager that loses it could do better"

@@ -129,8 +129,8 @@ def _sensor_rows(run: Run) -> list[list[str]]:
 def _verdicts(run: Run, prefix: str) -> list[tuple[str, str]]:
     summary = run.summary
     sentence = f"{prefix}{verdict(summary)}."
-    if (peak := summary["windows"]["all"]["peak_wheel_nms"]) is not None:
-        share = peak / run.scenario.plant().wheels.max_momentum_nms
+    if len(wheels := run["wheel_momentum"].values):
+        share = (abs(wheels) / run.scenario.plant().wheels.capacities()).max()
         sentence += f" The fullest wheel reached {share:.0%} of its capacity."
     tone = "good" if summary["status"] == "completed" else "bad"
     return [

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sail_bringup.cli import analysing, flying, replaying, studying, viewing
+from sail_bringup.cli import analysing, flying, replaying, studying, tabulating, viewing
 from sail_bringup.cli.options import stop_on_signal
 from sail_core.signals import outlast_the_terminal
 from sail_core.version import VERSION
@@ -42,6 +42,7 @@ def sail(
 for verb in (
     flying.run,
     flying.scenarios,
+    tabulating.table,
     analysing.report,
     analysing.compare,
     analysing.export,

@@ -96,7 +96,8 @@ class Mpc(Section):
     amt_threshold: Fraction = 0.3
     """An AMT move of no more than this part of a period's reach is dropped."""
     rcd_threshold: Fraction = 0.9
-    """An RCD pulse shorter than this part of a period is dropped."""
+    """An RCD pulse shorter than this part of a period is dropped. With thrusters, it is a part of
+    the pulse that unloads a tenth of a wheel."""
     use_disturbance_estimate: bool = True
     """If false, the prediction assumes no disturbance torque."""
     momentum_reference: Annotated[Literal["estimate", "zero"], AnyCase] = "estimate"

@@ -1,10 +1,8 @@
 """Scenario keys: the orbit about the Sun."""
 
-from typing import Self
+from pydantic import Field
 
-from pydantic import Field, model_validator
-
-from sail_core.scenario.fields import KeyProblem, Number, Number3, Section
+from sail_core.scenario.fields import Number, Section
 
 
 class Orbit(Section):
@@ -17,11 +15,6 @@ class Orbit(Section):
     """0 is a circle."""
     true_anomaly_deg: Number = Field(default=0.0, ge=-360, le=360)
     """The angle from the perihelion at the start."""
-    normal: Number3 = (1.0, 0.0, 0.0)
-    """The Sun line turns about this vector of frame a, less its part along that line."""
-
-    @model_validator(mode="after")
-    def _has_a_plane(self) -> Self:
-        if not any(self.normal):
-            raise KeyProblem("has no direction", "normal")
-        return self
+    normal_deg: Number = Field(default=0.0, ge=-360, le=360)
+    """Where the orbit's normal lies about the Sun line. At 0 it is nearest to a1, and the Sun
+    drifts in yaw; at 90 it is nearest to a2, and the Sun drifts in pitch."""

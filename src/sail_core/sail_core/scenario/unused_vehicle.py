@@ -30,4 +30,25 @@ def vehicle_rules(scenario: Scenario) -> Rules:
             "star_tracker.outage_s is 0",
         ),
         ("gyro.bias_time_s",): (not any(s.gyro.bias_deg_h for s in both), "gyro.bias_deg_h is 0"),
+        ("wheels.cone_deg", "wheels.azimuth_deg"): (
+            all(s.wheels.spin_axes for s in both),
+            "wheels.spin_axes replaces the cone",
+        ),
+        ("rcd",): (all(s.thrusters.fitted for s in both), "thrusters take the place of the RCDs"),
+        tuple(f"thrusters.{key}" for key, _ in scenario.thrusters if key != "fitted"): (
+            not any(s.thrusters.fitted for s in both),
+            "thrusters.fitted is false",
+        ),
+        ("orbit.eccentricity", "orbit.true_anomaly_deg", "orbit.normal_deg"): (
+            not any(s.orbit.semi_major_axis_au for s in both),
+            "the Sun stands still without orbit.semi_major_axis_au",
+        ),
+        ("orbit.true_anomaly_deg",): (
+            not any(s.orbit.eccentricity for s in both),
+            "every point of a circular orbit is like every other",
+        ),
+        ("held_to",): (
+            not scenario.orbit.semi_major_axis_au,
+            "flight code knows of no orbit without orbit.semi_major_axis_au",
+        ),
     }

@@ -96,8 +96,11 @@ class Wheels(Section):
         """Four entries. Without a fourth wheel, the first stands there again."""
         return np.resize(self.max_momentum_nms, 4)
 
+    def least_capacity(self) -> float:
+        return float(np.min(self.max_momentum_nms))
+
     def torque_limits(self) -> Floats:
-        """The same for the torques."""
+        """Four entries, as for `capacities`."""
         return np.resize(self.max_torque_nm, 4)
 
     def initial_momenta(self) -> Floats:

@@ -21,14 +21,14 @@ class Bus:
     def __init__(self, real: Scenario, hub: Hub) -> None:
         vehicle, self._hub = real.vehicle, hub
         self._amt, self._backlash = build_amt(real), real.amt.backlash_m
-        self._offset = vehicle.sail_offset_m
+        self._rest = *vehicle.bus_offset_m, -vehicle.sail_offset_m
         self._moves: list[Move] = []
         self._velocity = _REST
         self.motors, self.position = _REST, _REST
         """Where the motors stand, and the sail's centre from the bus (m)."""
         self._body = prescribedMotionStateEffector.PrescribedMotionStateEffector()
         self._body.setMass(vehicle.bus_mass_kg)
-        inertia = np.diag(vehicle.bus_inertia_kg_m2) * vehicle.inertia_scale
+        inertia = vehicle.inertia("bus") * vehicle.inertia_scale
         self._body.setIPntPc_P(inertia.tolist())
         self._path = messaging.PrescribedTranslationMsg()
         self._payload = messaging.PrescribedTranslationMsgPayload()
@@ -66,9 +66,9 @@ class Bus:
         self._velocity = velocity
 
     def _prescribe(self, r: list[float], rate: list[float], acceleration: list[float]) -> None:
-        """Basilisk carries this on until it is told otherwise. The bus is at −r from the sail."""
+        """Basilisk carries this on until it is told otherwise. The bus moves by −r."""
         path = self._payload
-        path.r_PM_M = [-r[0], -r[1], -self._offset]
+        path.r_PM_M = [self._rest[0] - r[0], self._rest[1] - r[1], self._rest[2]]
         path.rPrime_PM_M = [-rate[0], -rate[1], 0.0]
         path.rPrimePrime_PM_M = [-acceleration[0], -acceleration[1], 0.0]
         self._path.write(path)

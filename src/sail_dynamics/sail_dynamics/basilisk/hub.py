@@ -27,12 +27,12 @@ class Hub:
 
     def __init__(self, real: Scenario) -> None:
         vehicle, modes = real.vehicle, build_bending(real)
-        sail_inertia = np.multiply(vehicle.sail_inertia_kg_m2, vehicle.inertia_scale)
+        sail_inertia = vehicle.inertia("sail") * vehicle.inertia_scale
         initial = Rotation.from_euler("ZYX", real.maneuver.initial_deg[::-1], degrees=True)
         self.craft = spacecraft.Spacecraft()
         hub = self.craft.hub
         hub.mHub = vehicle.sail_mass_kg
-        hub.IHubPntBc_B = np.diag(sail_inertia - modes.inertia).tolist()
+        hub.IHubPntBc_B = (sail_inertia - np.diag(modes.inertia)).tolist()
         hub.sigma_BNInit = initial.as_mrp().tolist()
         hub.omega_BN_BInit = np.radians(real.maneuver.initial_rate_deg_s).tolist()
         self._appendages = [  # Basilisk does not keep its effectors alive

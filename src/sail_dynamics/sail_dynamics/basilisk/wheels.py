@@ -22,16 +22,17 @@ _CREEP = 2 / 3
 class Wheels:
     def __init__(self, real: Scenario, hub: Hub) -> None:
         keys, (coulomb, viscous) = real.wheels, true_friction(real)
-        self._capacity, self._max_torque = keys.max_momentum_nms, keys.max_torque_nm
+        self._capacity, self._max_torque = keys.capacities().tolist(), keys.torque_limits().tolist()
+        self._count, self._safe = keys.count, min(self._capacity) - max(self._max_torque)
         self._friction = list(zip(coulomb.tolist(), viscous.tolist(), strict=True))
-        self.momentum = list(keys.initial_momentum_nms)
+        self.momentum = keys.initial_momenta().tolist()
         self._wheels = reactionWheelStateEffector.ReactionWheelStateEffector()
         self._wheels.setMaxWheelAcceleration(inf)
-        for i, axis in enumerate(true_axes(real).T):
+        for i, axis in enumerate(true_axes(real).T[: keys.count]):
             wheel = RWConfigPayload.RWConfigPayload()
             wheel.RWModel = reactionWheelStateEffector.BalancedWheels
             wheel.gsHat_B, wheel.Js = axis.tolist(), _SPIN_INERTIA
-            wheel.Omega, wheel.u_max = self.momentum[i] / _SPIN_INERTIA, keys.max_torque_nm
+            wheel.Omega, wheel.u_max = self.momentum[i] / _SPIN_INERTIA, self._max_torque[i]
             wheel.fCoulomb, wheel.cViscous = coulomb[i], viscous[i] * _SPIN_INERTIA
             wheel.omegaLimitCycle = _CREEP * coulomb[i] * hub.step_s / _SPIN_INERTIA
             wheel.betaStatic = -1.0  # no Stribeck friction
@@ -49,8 +50,8 @@ class Wheels:
     def drive(self, torque: Floats) -> None:
         """Set the motors for the coming second."""
         asked = torque.tolist()
-        if max(map(abs, self.momentum)) + self._max_torque > self._capacity:
-            asked = [self._governed(wheel, asked[wheel]) for wheel in range(4)]
+        if max(map(abs, self.momentum)) > self._safe:
+            asked = [self._governed(wheel, asked[wheel]) for wheel in range(self._count)]
         self._payload.motorTorque = asked
         self._write(self._payload, 0, 0)
         self._wheels.ReadInputs()
@@ -66,4 +67,4 @@ class Wheels:
         way, (coulomb, viscous) = (1.0 if torque > 0 else -1.0), self._friction[wheel]
         held = way * self.momentum[wheel]
         drag = coulomb + viscous * held if held > 0 else 0.0
-        return way * min(abs(torque), self._capacity - held + drag)
+        return way * min(abs(torque), self._capacity[wheel] - held + drag)

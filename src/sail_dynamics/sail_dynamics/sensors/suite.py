@@ -10,6 +10,7 @@ from sail_dynamics.sensors.counters import Counters, build_counters, read_counte
 from sail_dynamics.sensors.gyro import Gyro, build_gyro, read_gyro
 from sail_dynamics.sensors.star_tracker import StarTracker, build_star_tracker, read_star_tracker
 from sail_models.compiled import kernel
+from sail_models.orbit import Orbit
 from sail_models.vectors import vector
 
 _STREAMS = "star tracker", "gyro", "gyro bias"
@@ -25,10 +26,10 @@ class Suite(Struct):
     readings: SensorReadings
 
 
-def build_suite(real: Scenario) -> Suite:
+def build_suite(real: Scenario, frame: Orbit) -> Suite:
     return Suite.new(
         fitted=real.adcs.feedback == "sensors",
-        star_tracker=build_star_tracker(real),
+        star_tracker=build_star_tracker(real, frame),
         gyro=build_gyro(real),
         counters=build_counters(real),
     )

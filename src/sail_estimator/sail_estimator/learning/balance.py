@@ -29,7 +29,8 @@ from sail_estimator.learning.states import (
 from sail_models.compiled import kernel
 from sail_models.geometry import Masses, inertia_solve, inertia_times, sail_centre
 from sail_models.learnt_model import FORCE, INERTIA, RCD, TERMS, corrected, terms
-from sail_models.reference import reference_at
+from sail_models.orbit import frame_rate
+from sail_models.reference import course_at, reference_at
 from sail_models.rotations import body_rate, euler_rate, to_body
 from sail_models.srp import rcd_torque
 from sail_models.vectors import (
@@ -147,7 +148,7 @@ def _error_rate(
 ) -> Vector:
     """The rate of the attitude error, but for the AMT's jolt. Fills in its derivatives."""
     time_s, error, wheels_b, amt = moment
-    reference, reference_rate_b = reference_at(known.legs, time_s)
+    reference, reference_rate_b = course_at(known.legs, known.sun.light.frame, time_s)
     attitude, r = plus(reference, error), sail_centre(known.masses, amt[0], amt[1])
     rate_b = inertia_solve(known.masses, r, minus(total_b, true_wheels(x, wheels_b)))
     for k in range(SIZE):
@@ -175,6 +176,7 @@ def _sweep(
     Fills in the derivatives of both.
     """
     masses, steps = known.masses, ceil(period.length_s / _STEP_S)
+    frame = known.sun.light.frame
     step_s, torque_by = period.length_s / steps, np.zeros((SIZE, 3))
     total_by[:], impulse_by[:] = 0.0, 0.0
     for i in range(3):
@@ -189,6 +191,8 @@ def _sweep(
         middle, angles_rate = _between(attitude, next_attitude, step_s)
         motors, r_rate = _between(amt, next_amt, step_s)
         rate_b, slack = body_rate(middle, angles_rate), times(0.5, plus(play, next_play))
+        if frame.moves:
+            rate_b = plus(rate_b, to_body(middle, frame_rate(frame, period.start_s + until_s)))
         on = min(max((abs(period.rcd_pulse) - step * step_s) / step_s, 0.0), 1.0)
         acting = middle, angles_rate, motors, r_rate, slack, copysign(on, period.rcd_pulse)
         torque_b = _outside_torque(known, x, acting, torque_by)

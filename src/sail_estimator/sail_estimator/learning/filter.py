@@ -9,19 +9,21 @@ import numpy as np
 from sail_core.arrays import Floats
 from sail_core.messages import Measurement
 from sail_core.scenario.schema import Scenario
+from sail_core.units import ARCSEC
 from sail_estimator.base import Belief, DisturbanceFilter
 from sail_estimator.learning.balance import Known, predict, true_wheels
 from sail_estimator.learning.inputs import Inputs, Observed
 from sail_estimator.learning.local_sunlight import LocalSunlight, centre_on, local_loads
 from sail_estimator.learning.noise import LearntNoise
-from sail_estimator.learning.priors import ARCSEC, first_sigmas, told_noise
+from sail_estimator.learning.priors import first_sigmas, told_noise
 from sail_estimator.learning.states import BACKLASH, ERROR, MEAN_ERROR, MODEL, MOVING, SIZE, TOTAL
 from sail_estimator.square_root import SquareRootFilter
 from sail_models.commands import encoder_step_m
-from sail_models.geometry import arm_matrix, inertia_solve, mass_properties
+from sail_models.geometry import arm_matrix, inertia_solve, mass_properties, sail_centre
 from sail_models.learnt_model import DRIFT, FORCE, INERTIA, TORQUE, corrected, terms
 from sail_models.reference import Reference
 from sail_models.srp import Sunlight
+from sail_models.tuning import torque_size, tuned
 
 _DRIFT = slice(MODEL.start + DRIFT.start, MODEL.start + DRIFT.stop)
 _FORCE = slice(MODEL.start + FORCE.start, MODEL.start + FORCE.stop)
@@ -31,6 +33,7 @@ _TURN_ARM = 5e-6  # 1/√rad, in the sail's size: torque that the terms cannot f
 _TURN_FORCE = np.array([6e-4, 6e-4, 3e-4, 3e-3])  # 1/√rad: the same for the force
 _AXES = np.array([1.0, 1.0, 0.005])  # the roll torque, and all its changes, are that much smaller
 _TIMING_S = 0.5  # how far one move of the AMT may be from its usual lag
+_KICK, _KICK_LAG_S = 0.02, 10.0  # how far one pulse of thrusters may be off, and its effect late
 _NOT_CUBIC = 0.05  # of the bow in the attitude error
 _BLIND_WHEELS = 0.02  # of a wheel's capacity: the error in its momentum, with no tachometer
 _FIRST_TOTAL = 0.05  # of the same
@@ -38,7 +41,7 @@ _FIRST_TOTAL = 0.05  # of the same
 
 class LearningFilter(DisturbanceFilter):
     def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
+        super().__init__(scenario := tuned(scenario))
         self._scenario, self._light = scenario, Sunlight(scenario)
         self._reference, self._masses = (
             Reference(scenario.maneuver),
@@ -48,19 +51,29 @@ class LearningFilter(DisturbanceFilter):
         self._sun = LocalSunlight.new(light=self._light.constants)
         self._known = Known(self._masses, self._sun, self._light.facets, self._reference.legs)
         self._unit_torque = float(self._light.constants.pressure * self._light.area_m2**1.5)
-        self._lever, self._offset = float(self._masses.lever), float(self._masses.offset)
-        self._jolt = self._masses.reduced_mass * abs(self._offset) / self._inertia
+        self._lever, self._capacity = float(self._masses.lever), scenario.wheels.least_capacity()
+        self._jolt = self._masses.reduced_mass * abs(self._masses.offset) / self._inertia
         self._inputs = Inputs(scenario, self._reference)
-        self._noise = LearntNoise(told_noise(scenario), scenario.preview.torque_drift_nm * _AXES)
+        drift = scenario.preview.torque_drift_nm * torque_size(self._light.area_m2)
+        self._noise = LearntNoise(told_noise(scenario), drift * _AXES)
         self._transition = np.eye(SIZE)
 
     def take(self, measurement: Measurement) -> Belief:
         seen = self._inputs.take(measurement)
+        if self._light.moves:
+            seen = seen._replace(turned=seen.turned + self._move_sun(measurement.time_s))
         if self.last is None:
             self._begin(seen)
         unmodelled = self._predict(measurement, seen)
         innovation = self._update(seen, unmodelled)
         return self._belief(measurement, seen, innovation)
+
+    def _move_sun(self, time_s: int) -> float:
+        """To the middle of the period that ends now. Gives how far (rad) it has moved."""
+        self._light.move_to(time_s - self._period_s / 2)
+        moved = np.linalg.norm(self._light.constants.sun_a - self._sun.light.sun_a)
+        self._sun.light, self._sun.centred = self._light.constants, False
+        return float(moved)
 
     def _begin(self, seen: Observed) -> None:
         """At time 0 the vehicle is near rest, unless the first period's error says otherwise."""
@@ -71,7 +84,7 @@ class LearningFilter(DisturbanceFilter):
             self._scenario.amt.backlash_m,
         )
         sigma[ERROR] = 30 * ARCSEC + error
-        sigma[TOTAL] = _FIRST_TOTAL * self._scenario.wheels.max_momentum_nms
+        sigma[TOTAL] = _FIRST_TOTAL * self._capacity
         sigma[TOTAL] += 3 * self._inertia * error / self._period_s
         self.filter = SquareRootFilter(mean, sigma)
 
@@ -90,9 +103,11 @@ class LearningFilter(DisturbanceFilter):
         noise[TOTAL] = _TIMING_S * per_metre * move
         noise[ERROR] = noise[TOTAL] * period_s / 3 / self._inertia
         if seen.blind:
-            noise[ERROR] += (
-                _BLIND_WHEELS * self._scenario.wheels.max_momentum_nms * period_s / self._inertia
-            )
+            noise[ERROR] += _BLIND_WHEELS * self._capacity * period_s / self._inertia
+        if self._scenario.thrusters.fitted:  # a kick, where the model has a push of a whole step
+            kick = abs(measurement.rcd_pulse) * measurement.rcd_torque
+            noise[TOTAL][2] += _KICK * kick
+            noise[ERROR][2] += _KICK_LAG_S * kick / self._inertia[2]
         unseen_move = per_metre * encoder_step_m(self._scenario) / 3 * (move > 0)
         misfit = _TURN_ARM * self._unit_torque * np.sqrt(seen.turned) * _AXES
         noise[_DRIFT] = np.sqrt(self._noise.wander**2 + misfit**2 + unseen_move**2)
@@ -155,7 +170,8 @@ class LearningFilter(DisturbanceFilter):
         )  # it lasts until the AMT turns back, so a plan counts it
         net_b = torque_b + arm @ force_b + x[BACKLASH] * slack
         body_b = x[TOTAL] - true_wheels(x, tuple(seen.wheels_b.tolist()))
-        rate_b = inertia_solve(self._masses, (amt[0], amt[1], self._offset), tuple(body_b.tolist()))
+        r = sail_centre(self._masses, amt[0], amt[1])
+        rate_b = inertia_solve(self._masses, r, tuple(body_b.tolist()))
         return Belief(
             attitude=attitude,
             rate_b=np.array(rate_b),

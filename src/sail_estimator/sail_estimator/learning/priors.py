@@ -7,10 +7,9 @@ import numpy as np
 
 from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
+from sail_core.units import ARCSEC
 from sail_estimator.learning.states import AMT_LAG, BACKLASH, MODEL, SIZE, SUN_LAG, WHEEL_MAP
 from sail_models.learnt_model import FORCE, INERTIA, RCD, TORQUE
-
-ARCSEC = radians(1 / 3600)
 
 # Torques are arms, in the sail's own size, of the pressure times its area. There is one for each
 # term: a few times what billows of 0 to 0.25 m and tips ±20% give on Solar Cruiser.

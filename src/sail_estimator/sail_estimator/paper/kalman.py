@@ -15,13 +15,14 @@ from sail_models.linear_model import (
     STATES,
     LinearModel,
 )
+from sail_models.tuning import tuned
 
 
 class PaperFilter(DisturbanceFilter):
     """The 12 states of the linear model, and a torque that walks at random."""
 
     def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
+        super().__init__(scenario := tuned(scenario))
         self.model, self._sensor_sigma = LinearModel(scenario), scenario.sensors.sigmas()
         keys = scenario.estimator
         angles = np.radians(1.0) ** 2 * np.array(

@@ -6,6 +6,8 @@ from sail_core.arrays import Floats
 from sail_core.manager import Command
 from sail_core.messages import Estimate, SolverStatus
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import nearest_pulse_s
+from sail_models.tuning import tuned
 from sail_mpc.fallback import unload
 from sail_mpc.mpc.program import OTHER_STATES, WHEELS, Formulation, Program
 from sail_mpc.mpc.solver import Solution, Solver
@@ -19,6 +21,7 @@ class MpcManager:
     slow_first_step = True
 
     def __init__(self, scenario: Scenario) -> None:
+        scenario = tuned(scenario)
         self._scenario, self._keys = scenario, scenario.mpc
         self.formulation = Formulation(scenario)
         self._wheels_only = Solver(self.formulation, self._keys.max_iterations, with_states=False)
@@ -66,4 +69,4 @@ class MpcManager:
         position = estimate.amt_position + moves * form.amt_step
         duty = float(first[2]) if abs(first[2]) >= max(keys.rcd_threshold, _NEGLIGIBLE) else 0.0
         position = np.minimum(np.maximum(position, -form.amt_reach), form.amt_reach)
-        return position, duty * self._scenario.manager_period_s
+        return position, nearest_pulse_s(self._scenario, duty * form.full_pulse_s)

@@ -11,6 +11,7 @@ import numpy as np
 from sail_core.arrays import Floats
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import full_pulse_s
 from sail_models.compiled import kernel
 from sail_models.geometry import WheelShare
 from sail_models.linear_model import (
@@ -48,7 +49,13 @@ class Formulation:
     """Builds the program for an estimate, and holds its limits."""
 
     def __init__(self, scenario: Scenario) -> None:
-        keys, capacity = scenario.mpc, scenario.wheels.max_momentum_nms
+        keys, capacity = scenario.mpc, scenario.wheels.capacities()
+        self.full_pulse_s = full_pulse_s(scenario)
+        self._full_duty = self.full_pulse_s / scenario.manager_period_s
+        self.momentum_unit = (
+            scenario.wheels.least_capacity() if scenario.tuning == "scaled" else 1.0
+        )
+        """N·m·s that stand for one of Solar Cruiser's in the weights."""
         self.horizon = keys.horizon
         self.amt_step = np.multiply(scenario.amt.max_rate_m_s, scenario.manager_period_s)
         self.amt_reach = np.array(scenario.amt.max_position_m)
@@ -72,12 +79,13 @@ class Formulation:
         return estimate.disturbance_b if self._keys.use_disturbance_estimate else np.zeros(3)
 
     def build(self, estimate: Estimate) -> Program:
+        scales = np.array([*self.amt_step.tolist(), estimate.rcd_torque * self._full_duty])
         free, forced = _predict(
             self._model.horizon(estimate, self.horizon),
             self._model.error_state(estimate),
             self.disturbance(estimate),
             estimate.amt_position,
-            np.append(self.amt_step, estimate.rcd_torque),
+            scales,
             self._wheels.matrix(estimate.wheel_ok),
             estimate.wheel_momentum,
         )
@@ -91,7 +99,7 @@ class Formulation:
             self._weights,
             self._input_weights,
             estimate.amt_position,
-            np.append(self.amt_step, estimate.rcd_torque),
+            scales,
         )
         return Program(*cost, free, forced)
 

@@ -52,6 +52,8 @@ class Solver:
         self._formulation, self._max_iterations = formulation, max_iterations
         self._with_states = with_states
         n = self._horizon = formulation.horizon
+        self._row_scale = _ROW_SCALE / formulation.momentum_unit
+        self._slack_scale = _SLACK_SCALE * formulation.momentum_unit
         size = self._size = 3 * n + 4
         causal = (np.arange(3 * n) // 3 <= np.arange(n)[:, None]).astype(float)
         reach = (causal[:, None] * (np.arange(3 * n) % 3 == np.arange(2)[:, None])).reshape(
@@ -72,7 +74,7 @@ class Solver:
         self._lower = np.full(ends[-1], -_INFINITY)
         self._upper = np.full(ends[-1], _INFINITY)
         self._lower[-1] = self._upper[-1] = 0.0
-        self._units = np.append(np.tile([1.0, 1.0, _RCD_SCALE], n), np.full(4, _SLACK_SCALE))
+        self._units = np.append(np.tile([1.0, 1.0, _RCD_SCALE], n), np.full(4, self._slack_scale))
         self._upper[: 3 * n] = 1.0 / self._units[: 3 * n]
         self._lower[: 3 * n] = -self._upper[: 3 * n]
         self._cost_units = _COST_SCALE * np.outer(self._units, self._units)
@@ -130,20 +132,20 @@ class Solver:
         lower, upper, inputs = self._lower, self._upper, slice(0, 3 * n)
         least_slack = np.maximum(np.abs(estimate.wheel_momentum) - form.soft_limit, 0.0)
         most_slack = form.hard_limit - form.soft_limit if hard else _INFINITY
-        lower[3 * n : self._size] = least_slack / _SLACK_SCALE
-        upper[3 * n : self._size] = most_slack / _SLACK_SCALE
+        lower[3 * n : self._size] = least_slack / self._slack_scale
+        upper[3 * n : self._size] = most_slack / self._slack_scale
 
         here = estimate.amt_position
         lower[self._reach].reshape(n, 2)[:] = np.minimum(-form.amt_reach - here, 0) / form.amt_step
         upper[self._reach].reshape(n, 2)[:] = np.maximum(form.amt_reach - here, 0) / form.amt_step
 
-        wheels = program.free[1:, WHEELS].ravel()
+        wheels = program.free[1:, WHEELS]
         response = program.forced[1:, WHEELS].reshape(4 * n, 3 * n) * (
-            _ROW_SCALE * self._units[inputs]
+            self._row_scale * self._units[inputs]
         )
         self._matrix[self._under, inputs] = self._matrix[self._over, inputs] = response
-        upper[self._under] = (form.soft_limit - wheels) * _ROW_SCALE
-        lower[self._over] = (-form.soft_limit - wheels) * _ROW_SCALE
+        upper[self._under] = (form.soft_limit - wheels).ravel() * self._row_scale
+        lower[self._over] = (-form.soft_limit - wheels).ravel() * self._row_scale
 
         if self._with_states:
             states = program.free[:, OTHER_STATES] / form.state_limits
@@ -155,7 +157,7 @@ class Solver:
             self._matrix[self._states, inputs] = response / norms[:, None]
             lower[self._states] = (-1.0 - states[1:].ravel()) / norms
             upper[self._states] = (1.0 - states[1:].ravel()) / norms
-        return bool(least_slack.max() <= most_slack)
+        return bool((least_slack <= most_slack).all())
 
 
 class _Pattern:

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sail_core.arrays import Floats
+from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
+from sail_models.commands import full_pulse_s
 from sail_models.geometry import arm_matrix, balancing_position
 from sail_models.learnt_model import INERTIA, learnt_loads
 from sail_models.linear_model import AMT, CONSTANT, DISTURBANCE, RCD, STATES, LinearModel
@@ -13,10 +15,14 @@ from sail_models.srp import Sunlight
 
 RAMP = 0.6
 """The part of a period's AMT move that acts within that period: ½ for the longest, 1 for none."""
+_SUN_STRIDE = 6  # periods of a hold for which a Sun that moves is taken to stand still
 
 
 class Forecast(NamedTuple):
-    """x⁺ = transition·x + amt·position + rcd·duty + drift, with a row for each period."""
+    """x⁺ = transition·x + amt·position + rcd·duty + drift, with a row for each period.
+
+    A duty of 1 is a full pulse.
+    """
 
     transition: Floats
     amt: Floats
@@ -29,18 +35,20 @@ class Forecast(NamedTuple):
 class Forecaster:
     def __init__(self, scenario: Scenario) -> None:
         self.linear, self._light = LinearModel(scenario), Sunlight(scenario)
+        self._full_duty = full_pulse_s(scenario) / scenario.manager_period_s
 
-    def loads(self, attitude: Floats, model: Floats) -> tuple[Floats, Floats, float]:
+    def loads(self, time_s: float, attitude: Floats, model: Floats) -> tuple[Floats, Floats, float]:
         light = self._light
+        light.move_to(time_s)
         force_b, torque_b, rcd = learnt_loads(
             light.constants, light.facets, model, light.sun_b(attitude)
         )
         return np.array(force_b), np.array(torque_b), rcd
 
-    def net_torque(self, attitude: Floats, amt_position: Floats, model: Floats) -> Floats:
+    def net_torque(self, estimate: Estimate, model: Floats) -> Floats:
         """About the centre of mass, without the RCDs'."""
-        force_b, torque_b, _ = self.loads(attitude, model)
-        net_b: Floats = torque_b + arm_matrix(self.linear.masses, amt_position) @ force_b
+        force_b, torque_b, _ = self.loads(estimate.time_s, estimate.attitude, model)
+        net_b: Floats = torque_b + arm_matrix(self.linear.masses, estimate.amt_position) @ force_b
         return net_b
 
     def forecast(
@@ -50,14 +58,14 @@ class Forecaster:
         linear.scale_inertia(model[INERTIA])
         starts = start_s + linear.period_s * np.arange(periods)
         fresh = ~linear.repeats(starts)
+        fresh[::_SUN_STRIDE] |= self._light.moves
         steps = np.empty((fresh.sum(), STATES, CONSTANT + 1))
         for step, time_s in zip(steps, starts[fresh], strict=True):
-            force_b, torque_b, rcd = self.loads(
-                linear.reference.at(time_s + linear.period_s / 2)[0], model
-            )
+            middle_s = time_s + linear.period_s / 2
+            force_b, torque_b, rcd = self.loads(middle_s, linear.reference.at(middle_s)[0], model)
             step[:] = linear.discrete(time_s, momentum_b, amt_position, force_b, torque_b)
             step[:, CONSTANT] += step[:, DISTURBANCE] @ torque_b
-            step[:, RCD] *= rcd
+            step[:, RCD] *= rcd * self._full_duty
         steps = steps[np.cumsum(fresh) - 1]
         lit = force_b[2] > 0.0
         balance = balancing_position(linear.masses, force_b, -torque_b) if lit else amt_position

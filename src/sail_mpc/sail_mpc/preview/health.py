@@ -23,24 +23,24 @@ class Health:
         self.amt_stuck: Flags = np.zeros(2, dtype=bool)
         self.rcd_stuck_at: int | None = None
         """−1, 0 or 1, if they are stuck."""
-        self._sent: tuple[Estimate, Floats, int] | None = None
+        self._sent: tuple[Estimate, Floats, float] | None = None
 
-    def sent(self, estimate: Estimate, amt_position: Floats, rcd_sign: int) -> None:
-        self._sent = estimate, amt_position, rcd_sign
+    def sent(self, estimate: Estimate, amt_position: Floats, pulse_s: float) -> None:
+        self._sent = estimate, amt_position, pulse_s / self._period_s
 
     def look(self, estimate: Estimate) -> bool:
         """Hold the last command against what was done. Says if the verdict has changed."""
         if self._sent is None or estimate.time_s - self._sent[0].time_s != self._period_s:
             return False
-        before, target, rcd_sign = self._sent
+        before, target, wanted = self._sent
         verdict = self.amt_stuck.tolist(), self.rcd_stuck_at
         asked = np.abs(target - before.amt_position) > self.telling_move
         moved = np.abs(estimate.amt_position - before.amt_position) > self.telling_move / 4
         self.amt_stuck = (self.amt_stuck | asked) & ~moved
         if len(estimate.model):  # the paper's filter does not pass the RCDs' telemetry on
             duty = float(estimate.model[RCD_DUTY])
-            if abs(duty - rcd_sign) > 0.9:
+            if abs(duty - wanted) > 0.9 * (abs(wanted) or 1.0):
                 self.rcd_stuck_at = round(duty)
-            elif rcd_sign != self.rcd_stuck_at:
+            elif np.sign(wanted) != self.rcd_stuck_at:
                 self.rcd_stuck_at = None
         return verdict != (self.amt_stuck.tolist(), self.rcd_stuck_at)

@@ -9,7 +9,7 @@ from sail_core.arrays import Floats
 from sail_core.manager import Command
 from sail_core.messages import Estimate
 from sail_core.scenario.schema import Scenario
-from sail_models.commands import encoder_step_m
+from sail_models.commands import encoder_step_m, full_pulse_s, nearest_pulse_s
 from sail_models.geometry import WheelShare
 from sail_models.learnt_model import DRIFT, NET_TORQUE, PARAMETERS, TOTAL_MOMENTUM
 from sail_models.linear_model import MOMENTUM, RATE, STATES
@@ -23,7 +23,7 @@ _BUSY_AGE, _QUIET_AGE = 4, 12  # periods for which a plan is followed
 _STRAY = 0.01  # of a wheel's capacity: how far the flight may leave the plan
 _SURE, _MARGIN = 1.0, 2.0  # sigmas: of a change that counts, and of the room kept for errors
 _MOST_MARGIN = 0.25  # of the soft limit
-_NEGLIGIBLE_M = 1e-9
+_NEGLIGIBLE_M, _LEAST_DUTY = 1e-9, 0.05
 
 
 class _Basis(NamedTuple):
@@ -49,6 +49,7 @@ class PreviewManager:
         self._basis: _Basis | None = None
         self._model: Floats = np.zeros(PARAMETERS)  # what the plans have been told
         self._burning, self._grid_m = 0, encoder_step_m(scenario)
+        self._capacity, self._full_s = scenario.wheels.least_capacity(), full_pulse_s(scenario)
 
     def step(self, estimate: Estimate) -> Command:
         news = [self._agenda.hear(estimate.time_s), self._health.look(estimate)]
@@ -62,19 +63,25 @@ class PreviewManager:
 
         plan, age = self._basis.plan, self._age(self._basis, estimate)
         position = self._amt_command(estimate, plan.amt_position[age])
-        duty = plan.rcd_duty[age]
-        self._burning = int(np.sign(duty)) if abs(duty) >= 0.5 else 0
-        if self._health.rcd_stuck_at == 0:  # go on asking for a pulse that would be of use
-            self._burning = -int(copysign(1, state[MOMENTUM][2]))
-        self._health.sent(estimate, position, self._burning)
+        pulse_s = self._pulse(float(plan.rcd_duty[age]), state)
+        self._health.sent(estimate, position, pulse_s)
         return Command(
             position,
-            float(self._burning * self._period_s),
+            pulse_s,
             detail=detail,
             cost=self._basis.cost,
             iterations=iterations,
             predicted_wheel_momentum=plan.wheel_momentum[age:],
         )
+
+    def _pulse(self, duty: float, state: Floats) -> float:
+        """RCDs are on for whole periods, so that pulses join. Thrusters fire as planned."""
+        self._burning = int(np.sign(duty)) if abs(duty) >= 0.5 else 0
+        if self._health.rcd_stuck_at == 0:  # go on asking for a pulse that would be of use
+            self._burning = -int(copysign(1, state[MOMENTUM][2]))
+        elif self._scenario.thrusters.fitted and abs(duty) > _LEAST_DUTY:
+            return nearest_pulse_s(self._scenario, duty * self._full_s)
+        return self._burning * self._full_s
 
     def _replan(self, estimate: Estimate, state: Floats, burn: Burn) -> tuple[str, int]:
         busy, health = self._agenda.horizon(estimate.time_s), self._health
@@ -83,7 +90,7 @@ class PreviewManager:
         about = self._model, state[MOMENTUM], estimate.amt_position
         forecast = self._forecaster.forecast(estimate.time_s, len(busy), *about)
         soft = self._scenario.preview.soft_limit_fraction
-        margin = _MARGIN * self._doubt(estimate, life) / self._scenario.wheels.max_momentum_nms
+        margin = _MARGIN * self._doubt(estimate, life) / self._capacity
         situation = Situation(
             state=state,
             wheel_momentum=self._wheel_momentum(estimate, state),
@@ -132,13 +139,13 @@ class PreviewManager:
         forecaster = self._forecaster
         if not len(estimate.model):
             model = np.zeros(PARAMETERS)
-            model[DRIFT] = estimate.disturbance_b - forecaster.loads(estimate.attitude, model)[1]
+            nominal_b = forecaster.loads(estimate.time_s, estimate.attitude, model)[1]
+            model[DRIFT] = estimate.disturbance_b - nominal_b
             return model
-        model, where = (
-            estimate.model[:PARAMETERS].copy(),
-            (estimate.attitude, estimate.amt_position),
+        model = estimate.model[:PARAMETERS].copy()
+        change = forecaster.net_torque(estimate, model) - forecaster.net_torque(
+            estimate, self._model
         )
-        change = forecaster.net_torque(*where, model) - forecaster.net_torque(*where, self._model)
         noise = _SURE * estimate.model_sigma[NET_TORQUE]
         model[DRIFT] -= np.clip(change, -noise, noise)
         return model
@@ -161,13 +168,13 @@ class PreviewManager:
         return (estimate.time_s - basis.estimate.time_s) // self._period_s
 
     def _is_stale(self, basis: _Basis, estimate: Estimate, state: Floats, burn: Burn) -> bool:
-        age, plan, scenario = self._age(basis, estimate), basis.plan, self._scenario
+        age, plan = self._age(basis, estimate), basis.plan
         if age >= basis.life or burn.sign != basis.burn_sign:
             return True
         stray = np.abs(self._wheel_momentum(estimate, state) - plan.wheel_momentum[age]).max()
         missed = np.abs(estimate.amt_position - plan.amt_position[age - 1])
         return bool(
-            stray > _STRAY * scenario.wheels.max_momentum_nms + _SURE * self._doubt(estimate, 0)
+            stray > _STRAY * self._capacity + _SURE * self._doubt(estimate, 0)
             or (estimate.wheel_ok != basis.estimate.wheel_ok).any()
             or (missed > self._health.telling_move / 4).any()
         )
@@ -181,9 +188,9 @@ class PreviewManager:
             return Burn()
         # The body's own share counts too, or a roll slew would pass for a need to unload.
         roll = estimate.momentum_b[2] + self._inertia[2] * estimate.rate_b[2]
-        limit = scenario.preview.roll_limit_fraction * scenario.wheels.max_momentum_nms
+        limit = scenario.preview.roll_limit_fraction * self._capacity
         doubt = _MARGIN * estimate.model_sigma[TOTAL_MOMENTUM][2] if len(estimate.model) else 0.0
         if not sign and abs(roll) - doubt > limit:
             sign = -int(copysign(1, roll))
-        impulse = max(estimate.rcd_torque * self._period_s, 1e-30)
+        impulse = max(estimate.rcd_torque * self._full_s, 1e-30)
         return Burn(sign, round(max(-sign * roll, 0.0) / impulse))

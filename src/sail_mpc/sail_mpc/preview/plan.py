@@ -1,6 +1,6 @@
 """The preview manager's linear program: the least AMT travel and RCD time that keep the wheels low.
 
-Costs are in a period's reach of AMT travel, and momenta in a wheel's capacity.
+Costs are in a period's reach of AMT travel, and momenta in the least wheel's capacity.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from sail_core.arrays import Flags, Floats
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.linear_model import MOMENTUM, STATES
+from sail_models.tuning import equal_rcd_s
 from sail_mpc.preview.forecast import RAMP, Forecast
 from sail_mpc.preview.linear_program import Indices, LinearProgram, Optimum
 
@@ -71,7 +72,7 @@ def blocks(busy: Flags) -> Indices:
 def make_plan(
     scenario: Scenario, now: Situation, forecast: Forecast
 ) -> tuple[Plan | None, Optimum]:
-    keys, capacity, here = scenario.preview, scenario.wheels.max_momentum_nms, now.amt_position
+    keys, capacity, here = scenario.preview, scenario.wheels.least_capacity(), now.amt_position
     busy, burn, share = now.busy, now.burn, now.share
     step = np.multiply(scenario.amt.max_rate_m_s, scenario.manager_period_s)
     edges = blocks(busy)
@@ -87,7 +88,7 @@ def make_plan(
     program = LinearProgram()
     costs = np.ones((2, count, 3)) * (1 + _HASTE * (1 - edges[:-1] / edges[-1]))[:, None]
     costs[..., :2] *= step / step.mean()
-    costs[..., 2] *= keys.rcd_cost_m_s * scenario.manager_period_s / step.mean()
+    costs[..., 2] *= keys.rcd_cost_m_s * equal_rcd_s(scenario) / step.mean()
     if burn.sign:  # a pulse that is under way is cheaper to go on with than another is to begin
         side = costs[int(burn.sign < 0), :, 2]
         side *= np.where(edges[:-1] < burn.periods, -_SEEN_OUT, 0.5 + 0.5 * edges[:-1] / edges[-1])
@@ -108,9 +109,10 @@ def make_plan(
         (len(checked),), 0.0, np.inf, _EXCESS_COST * np.diff(checked, prepend=0)
     )
     peak = program.variables((), 0.0, np.inf, _PEAK_COST)
-    working = share[now.wheel_ok]
+    fill = (capacity / scenario.wheels.capacities())[now.wheel_ok]  # a larger wheel fills later
+    working, held = fill[:, None] * share[now.wheel_ok], fill * offset[now.wheel_ok]
     sides = np.vstack([working, -working])
-    room = now.soft_limit - np.append(offset[now.wheel_ok], -offset[now.wheel_ok])
+    room = now.soft_limit - np.append(held, -held)
     program.constrain(
         -np.inf,
         np.tile(room, (len(checked), 1)),

@@ -74,5 +74,7 @@ def _row(case: Case, summary: Summary) -> Row:
             **{f"torque_error_b{axis}_sigmas": value for axis, value in enumerate(sigmas, 1)},
             **{f"pointing_3sigma_arcsec_b{axis}": value for axis, value in enumerate(spreads, 1)},
         }
+        if window["propellant_kg"] is not None:
+            measures["propellant_kg"] = window["propellant_kg"]
         row.update({prefix + key: value for key, value in measures.items()})
     return row
