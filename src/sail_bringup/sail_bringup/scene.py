@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from sail_analysis.view.shape import AXES, drawn_shape
 from sail_core import messages, topics
 from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
@@ -27,7 +28,8 @@ TOPICS = (POSE, REFERENCE_POSE, IMU, JOINTS, VEHICLE_MARKERS, MARKERS, TF)
 
 INERTIAL = "inertial"
 _JOINT_NAMES = ["wheel_1", "wheel_2", "wheel_3", "wheel_4", "amt_b1", "amt_b2"]
-_ARROW, _CUBE, _TRIANGLE_LIST = 0, 1, 11
+_ARROW, _CUBE, _LINE_STRIP, _TEXT, _TRIANGLE_LIST = 0, 1, 4, 9, 11
+_MOST_FACETS = 10_000  # of a user's mesh, which goes out as one message
 _SILVER, _BLUE, _YELLOW, _RED = (0.8, 0.8, 0.85), (0.2, 0.4, 0.9), (1.0, 0.8, 0.1), (0.9, 0.2, 0.2)
 _TORQUE_OF_A_BOOM_NM = 1e-3  # the torque whose arrow is as long as a boom
 _ZERO, _UNTURNED = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
@@ -38,7 +40,8 @@ Encoded = list[tuple[Topic, bytes]]
 
 class Scene:
     def __init__(self, scenario: Scenario, namespace: str) -> None:
-        self._sail, self._store = scenario.plant().sail, wire.typestore(TF.type)
+        self._real, self._store = scenario.plant(), wire.typestore(TF.type)
+        self._shape = drawn_shape(self._real.sail, _MOST_FACETS)
         self._types: dict[str, Any] = {
             name.rpartition("/")[2]: kind
             for name, kind in self._store.types.items()
@@ -68,10 +71,11 @@ class Scene:
         attitude = _quaternion(state["attitude"])
         reference = _quaternion(command["reference_attitude"])
         amt, unknown = state["amt_position"].tolist(), [np.nan] * 2
+        x, y = self._real.vehicle.bus_offset_m
         transforms = [
             self._transform(INERTIAL, "sail", _ZERO, attitude),
             self._transform(INERTIAL, "reference", _ZERO, reference),
-            self._transform("sail", "bus", (-amt[0], -amt[1], 0.0), _UNTURNED),
+            self._transform("sail", "bus", (x - amt[0], y - amt[1], 0.0), _UNTURNED),
         ]
         rate, no_acceleration = new["Vector3"](*state["rate_b"].tolist()), new["Vector3"](*_ZERO)
         return {
@@ -94,19 +98,23 @@ class Scene:
         }
 
     def _vehicle(self) -> Any:
-        from sail_models.sail_shape import triangles
-
-        corners = triangles(self._sail).reshape(-1, 3).tolist()
-        side = self._sail.boom_length_m / 30
-        return self._types["MarkerArray"](
-            [
-                self._marker("sail", "sail", _TRIANGLE_LIST, _SILVER, (1.0, 1.0, 1.0), corners),
-                self._marker("bus", "bus", _CUBE, _BLUE, (side, side, side), []),
-            ]
-        )
+        corners, length, note = self._shape
+        if len(corners):
+            shape, scale, points = _TRIANGLE_LIST, (1.0, 1.0, 1.0), corners.reshape(-1, 3)
+        else:
+            square = AXES[[0, 1, 2, 3, 0]]
+            shape, scale, points = _LINE_STRIP, (length / 100, 0.0, 0.0), length * square
+        markers = [
+            self._marker("sail", "sail", shape, _SILVER, scale, points.tolist()),
+            self._marker("bus", "bus", _CUBE, _BLUE, (length / 30,) * 3, []),
+        ]
+        if note:
+            markers.append(self._marker("note", "sail", _TEXT, _YELLOW, (0, 0, length / 20), []))
+            markers[-1].text, markers[-1].pose.position.z = note.replace("²", "^2"), -length / 4
+        return self._types["MarkerArray"](markers)
 
     def _sunlight(self, truth: Any) -> Any:
-        length = self._sail.boom_length_m
+        length = self._shape.reach_m
         incidence, clock = truth["sun_incidence"], truth["sun_clock"]
         sun_b = (-sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence))
         torque = truth["disturbance_b"] / _TORQUE_OF_A_BOOM_NM

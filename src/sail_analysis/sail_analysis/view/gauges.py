@@ -8,7 +8,6 @@ from viser.transforms import SO3
 from sail_analysis.usage import verdict
 from sail_analysis.view.scene import BUS, RCD_NEGATIVE, RCD_POSITIVE, REFERENCE
 from sail_analysis.view.track import Moment, Track
-from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
 
 _FULL = (235, 90, 60)
@@ -34,9 +33,14 @@ def heading(track: Track, problem: str = "") -> str:
     )
 
 
-def gauges(moment: Moment, real: Scenario, sun_a: Floats) -> str:
-    rows, capacity = [], real.wheels.max_momentum_nms
-    for index, (held, works) in enumerate(zip(moment.wheel_momentum, moment.wheel_ok, strict=True)):
+def remark(text: str) -> str:
+    return f'<div id="remark" style="{_BOX}">{escape(text)}.</div>'
+
+
+def gauges(moment: Moment, real: Scenario) -> str:
+    rows = []
+    for index, capacity in enumerate(real.wheels.capacities()[: real.wheels.count]):
+        held, works = moment.wheel_momentum[index], moment.wheel_ok[index]
         colour = REFERENCE if works and abs(held) < _NEARLY_FULL * capacity else _FULL
         name = f"Wheel {index + 1}{'' if works else ', failed'}"
         rows.append(_row(name, _bar(held / capacity, colour), f"{held:+.3f} N·m·s"))
@@ -46,9 +50,10 @@ def gauges(moment: Moment, real: Scenario, sun_a: Floats) -> str:
         )
     duty = moment.rcd_duty
     state = f"on, {'+' if duty > 0 else '−'}b3" if duty else "off"
-    rows.append(_row("RCDs", _bar(duty, RCD_POSITIVE if duty > 0 else RCD_NEGATIVE), state))
+    name = "Thrusters" if real.thrusters.fitted else "RCDs"
+    rows.append(_row(name, _bar(duty, RCD_POSITIVE if duty > 0 else RCD_NEGATIVE), state))
 
-    sun_b = SO3.from_quaternion_xyzw(moment.attitude_xyzw).inverse() @ sun_a
+    sun_b = SO3.from_quaternion_xyzw(moment.attitude_xyzw).inverse() @ moment.sun_a
     error = "-" if moment.error_b is None else f"{np.degrees(np.linalg.norm(moment.error_b)):.4f}°"
     rows += [
         _row("Sun incidence", "", f"{np.degrees(np.arccos(np.clip(-sun_b[2], -1, 1))):.2f}°"),

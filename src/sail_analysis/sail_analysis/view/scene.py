@@ -7,23 +7,24 @@ import numpy as np
 import viser
 from viser.transforms import SO3
 
+from sail_analysis.view.shape import AXES, drawn_shape
 from sail_analysis.view.track import Moment
 from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
 from sail_models.sail_shape import triangles
-from sail_models.srp import Sunlight
 
 SUN, REFERENCE, BUS = (255, 205, 60), (86, 180, 233), (230, 159, 0)
 RCD_POSITIVE, RCD_NEGATIVE = (0, 200, 140), (235, 110, 190)
 _MEMBRANE, _BOOM, _RCD_OFF = (170, 176, 188), (235, 235, 235), (60, 62, 70)
 _BUS_M = 0.3  # it is drawn as a cube; the scenario has no shape for it
-_TIPS = np.array([[1.0, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
+_MOST_FACETS, _MOST_WIRED = 200_000, 20_000
 
 
 class Zoom(NamedTuple):
     """How many times their true size these are drawn."""
 
     billow: float
+    """For a mesh from a file, all heights along b3."""
     tips: float
     amt: float
     error: float
@@ -33,15 +34,16 @@ class Scene:
     def __init__(self, server: viser.ViserServer, scenario: Scenario) -> None:
         real, scene = scenario.plant(), server.scene
         self._api, self._real, self._zoom = scene, real, Zoom(0, 0, 0, 0)
-        self._length = length = real.sail.boom_length_m
-        self.sun_a = np.array(Sunlight(real).constants.sun_a)
+        self.shape = drawn_shape(real.sail, _MOST_FACETS)
+        length = self.shape.reach_m
 
         scene.set_up_direction("-z")  # the sunlit side
         server.initial_camera.up = (0.0, 0.0, -1.0)
         server.initial_camera.position = tuple(length * np.array([1.0, 1.9, -1.35]))
         server.initial_camera.look_at = (0.0, 0.0, -0.1 * length)
         server.initial_camera.fov = np.radians(50)
-        self._add_sun()
+        self._add_lamps()
+        self._sun_a: Floats | None = None
         self._body = scene.add_frame("/body", show_axes=False)
         self._reference = scene.add_frame("/reference", show_axes=False)
 
@@ -58,36 +60,58 @@ class Scene:
         if moment.error_b is not None:
             self._reference.wxyz = (body @ SO3.exp(-zoom.error * moment.error_b)).wxyz
         # The AMT's position is the sail's centre from the bus.
-        self._bus.position = -zoom.amt * np.append(
-            moment.amt_position, self._real.vehicle.sail_offset_m
-        )
+        self._bus.position = zoom.amt * (self._bus_centred() - np.append(moment.amt_position, 0))
+        if self._sun_a is None or np.abs(moment.sun_a - self._sun_a).max() > 1e-4:
+            self._place_sun(moment.sun_a)
         for sign, frame in self._rcds.items():
             frame.visible = bool(np.sign(moment.rcd_duty) == sign)
 
-    def _add_sun(self) -> None:
-        scene, length = self._api, self._length
+    def _add_lamps(self) -> None:
+        scene, length = self._api, self.shape.reach_m
         scene.configure_environment_map(None)
         scene.configure_default_lights(False)
         scene.add_light_ambient("/ambient", intensity=0.35)
-        scene.add_light_directional("/sunlight", intensity=1.0, position=tuple(length * self.sun_a))
+        self._sunlight = scene.add_light_directional("/sunlight", intensity=1.0)
         # A low lamp: under the Sun alone, which is nearly overhead, the billow casts no shade.
         scene.add_light_directional("/lamp", intensity=2.8, position=(-length, length, -length / 4))
-        at = 0.85 * length * self.sun_a
-        scene.add_icosphere("/sun", 0.045 * length, SUN, position=at)
+        self._sun = scene.add_icosphere("/sun", 0.045 * length, SUN)
         scene.add_label(
             "/sun/name", "to the Sun", position=(0, 0, -0.06 * length), anchor="bottom-center"
         )
+
+    def _place_sun(self, sun_a: Floats) -> None:
+        self._sun_a, at = sun_a, 0.85 * self.shape.reach_m * sun_a
+        self._sunlight.position = self._sun.position = at
         self._lines("/sun_line", np.array([[at, np.zeros(3)]]), SUN, 1.5)
 
     def _add_sail(self, zoom: Zoom) -> None:
-        scene, sail = self._api, self._real.sail
-        magnified = {
-            "billow_m": tuple(zoom.billow * height for height in sail.billow_m),
-            "tip_deflection_m": tuple(zoom.tips * height for height in sail.tip_deflection_m),
-        }
-        vertices = triangles(sail.model_copy(update=magnified)).reshape(-1, 3)
+        scene, sail, length = self._api, self._real.sail, self.shape.reach_m
+        if sail.mesh_file or sail.table_file:
+            vertices = self.shape.triangles.reshape(-1, 3) * (1, 1, zoom.billow)
+            ends = length * AXES
+            outline = _rim(vertices) if len(vertices) else ends
+            tips = outline[:: len(outline) // 4]
+            self._lines("/body/axes", np.stack([0 * ends, ends], axis=1)[:2], _BOOM, 1.0)
+        else:
+            magnified = {
+                "billow_m": tuple(zoom.billow * height for height in sail.billow_m),
+                "tip_deflection_m": tuple(zoom.tips * height for height in sail.tip_deflection_m),
+            }
+            vertices = triangles(sail.model_copy(update=magnified)).reshape(-1, 3)
+            outline = ends = tips = vertices[np.argmax(vertices[:, :2] @ AXES[:, :2].T, axis=0)]
+            self._lines("/body/booms", np.stack([0 * tips, tips], axis=1), _BOOM, 3.0)
+        if len(vertices):
+            self._add_membrane(vertices)
+        else:
+            self._lines("/body/outline", _loop(outline), _MEMBRANE, 4.0)
+        self._lines("/reference/outline", _loop(outline), REFERENCE, 2.0)
+        for name, end in zip(("b1", "b2"), ends, strict=False):
+            scene.add_label(f"/body/{name}", name, position=1.1 * end, anchor="center-center")
+        self._add_rcds(tips)
+
+    def _add_membrane(self, vertices: Floats) -> None:
         mesh = partial(
-            scene.add_mesh_simple,
+            self._api.add_mesh_simple,
             vertices=vertices,
             faces=np.arange(len(vertices)).reshape(-1, 3),
             side="double",
@@ -95,27 +119,24 @@ class Scene:
             receive_shadow=False,
         )
         mesh("/body/sail", color=_MEMBRANE, flat_shading=True)
-        mesh("/body/facets", color=_RCD_OFF, wireframe=True, opacity=0.25)
-
-        tips = vertices[np.argmax(vertices[:, :2] @ _TIPS[:, :2].T, axis=0)]
-        self._lines("/body/booms", np.stack([0 * tips, tips], axis=1), _BOOM, 3.0)
-        self._lines("/reference/outline", _loop(tips), REFERENCE, 2.0)
-        for name, tip in zip(("b1", "b2"), tips, strict=False):
-            scene.add_label(f"/body/{name}", name, position=1.1 * tip, anchor="center-center")
-        self._add_rcds(tips)
+        if len(vertices) <= 3 * _MOST_WIRED:
+            mesh("/body/facets", color=_RCD_OFF, wireframe=True, opacity=0.25)
 
     def _add_rcds(self, tips: Floats) -> None:
-        """The model gives them no place. They are drawn at the tips, with their torque's way."""
-        scene, length = self._api, self._length
+        """The model gives them no place. They are drawn at the tips, with their torque's way.
+
+        Of thrusters, only that way is drawn.
+        """
+        scene, length = self._api, self.shape.reach_m
         self._rcds: dict[int, viser.FrameHandle] = {}
         for sign, colour in ((1, RCD_POSITIVE), (-1, RCD_NEGATIVE), (0, _RCD_OFF)):
             name = f"/body/rcds{sign}"
             self._rcds[sign] = scene.add_frame(name, show_axes=False, visible=False)
             size = (0.05 * length, 0.05 * length, 0.01 * length)
-            for number, tip in enumerate(tips):
+            for number, tip in enumerate([] if self._real.thrusters.fitted else tips):
                 scene.add_box(f"{name}/{number}", colour, size, material="toon3", position=tip)
             if sign:
-                ends = tips + sign * 0.22 * length * np.cross((0, 0, 1), _TIPS)
+                ends = tips + sign * 0.22 * np.cross((0, 0, 1), tips)
                 scene.add_arrows(
                     f"{name}/torque",
                     np.stack([tips, ends], axis=1),
@@ -126,14 +147,25 @@ class Scene:
                 )
 
     def _add_bus(self, zoom: float) -> None:
-        (x, y), z = self._real.amt.max_position_m, -self._real.vehicle.sail_offset_m
-        reach = zoom * np.array([[x, y, z], [-x, y, z], [-x, -y, z], [x, -y, z]])
+        x, y = self._real.amt.max_position_m
+        corners = np.array([[x, y, 0], [-x, y, 0], [-x, -y, 0], [x, -y, 0]])
+        reach = zoom * (self._bus_centred() + corners)
         legs = np.stack([0 * reach, reach], axis=1)
         self._lines("/body/amt", np.concatenate([_loop(reach), legs]), BUS, 1.5)
         self._bus = self._api.add_box("/body/bus", BUS, (zoom * _BUS_M / 2,) * 3)
 
+    def _bus_centred(self) -> Floats:
+        return np.array([*self._real.vehicle.bus_offset_m, -self._real.vehicle.sail_offset_m])
+
     def _lines(self, name: str, ends: Floats, colour: tuple[int, int, int], pixels: float) -> None:
         self._api.add_line_segments(name, ends, colour, thickness=pixels, thickness_units="screen")
+
+
+def _rim(vertices: Floats) -> Floats:
+    """The outermost in each of 16 directions, from the one farthest out."""
+    x, y, _ = vertices[np.hypot(vertices[:, 0], vertices[:, 1]).argmax()]
+    angles = np.arctan2(y, x) + np.arange(16) * np.pi / 8
+    return vertices[[(vertices[:, :2] @ (np.cos(a), np.sin(a))).argmax() for a in angles]]
 
 
 def _loop(corners: Floats) -> Floats:

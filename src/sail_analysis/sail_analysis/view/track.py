@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from sail_analysis.attitude import pointing_errors, quaternions
 from sail_analysis.bag_reader import Bag, NotARunError
@@ -14,8 +15,9 @@ from sail_analysis.batch import Batch, Message
 from sail_analysis.metrics import Metrics, Summary
 from sail_analysis.recover import CUT_SHORT, infer_result
 from sail_core.arrays import Flags, Floats, Records
-from sail_core.messages import PLANT_STATE, WHEEL_COMMAND
+from sail_core.messages import PLANT_STATE, SRP_TRUTH, WHEEL_COMMAND
 from sail_core.scenario.load import load_scenario
+from sail_models.sun_direction import sun_direction
 
 _STRETCH_MESSAGES = 30_000
 
@@ -31,6 +33,8 @@ class Moment(NamedTuple):
     wheel_ok: Flags
     amt_position: Floats
     rcd_duty: float
+    sun_a: Floats
+    """The way to the Sun, in the frame of the attitudes."""
 
 
 class Track:
@@ -86,7 +90,21 @@ class Track:
             state["wheel_ok"] != 0,
             state["amt_position"],
             float(state["rcd_duty"]),
+            self._sun_a(state["time_s"]),
         )
+
+    def _sun_a(self, time_s: int) -> Floats:
+        """As the plant last found it, or as at the start if the bag does not say."""
+        if row := self._sun_times.searchsorted(time_s, side="right"):
+            truth = self._truths[row - 1]
+            state = self._states[self._times.searchsorted(self._sun_times[row - 1])]
+            if state["time_s"] == truth["time_s"]:
+                sun_b = sun_direction(truth["sun_incidence"], truth["sun_clock"])
+                return np.asarray(
+                    Rotation.from_euler("xyz", state["attitude"].tolist()).apply(sun_b)
+                )
+        srp = self.scenario.plant().srp
+        return sun_direction(*np.radians([srp.sun_incidence_deg, srp.sun_clock_deg]))
 
     def _open(self) -> None:
         bag = Bag(self._path)
@@ -96,20 +114,23 @@ class Track:
 
     def _forget(self, version: str | None) -> None:
         self._metrics, self._inferred = Metrics(self.scenario, version), CUT_SHORT
-        self._keep(np.empty(0, PLANT_STATE), np.empty(0, WHEEL_COMMAND))
+        self._keep(np.empty(0, PLANT_STATE), np.empty(0, WHEEL_COMMAND), np.empty(0, SRP_TRUTH))
 
     def _take(self, messages: Iterable[Message]) -> None:
-        states, commands, messages = [self._states], [self._commands], iter(messages)
+        states, commands, truths = [self._states], [self._commands], [self._truths]
+        messages = iter(messages)
         while stretch := list(islice(messages, _STRETCH_MESSAGES)):
             batch = Batch.decode(stretch)
             self._metrics.add(batch)
             states.append(batch.states)
             commands.append(batch.wheel_commands)
+            truths.append(batch.truths)
             if len(batch.wheel_commands):
                 self._inferred = infer_result(self.scenario, batch)
         if len(states) > 1:
-            self._keep(np.concatenate(states), np.concatenate(commands))
+            self._keep(np.concatenate(states), np.concatenate(commands), np.concatenate(truths))
 
-    def _keep(self, states: Records, commands: Records) -> None:
+    def _keep(self, states: Records, commands: Records, truths: Records) -> None:
+        self._truths, self._sun_times = truths, truths["time_s"].astype(float)
         self._states, self._times = states, states["time_s"].astype(float)
         self._commands, self._command_times = commands, commands["time_s"].astype(float)

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import viser
 
-from sail_analysis.view.gauges import gauges, heading
+from sail_analysis.view.gauges import gauges, heading, remark
 from sail_analysis.view.scene import Scene, Zoom
 from sail_analysis.view.track import Track
 from sail_core.errors import InputError
@@ -62,6 +62,8 @@ class Viewer:
             show_share_button=False,
         )
         self._heading = gui.add_html(heading(track))
+        if note := self._scene.shape.note:
+            gui.add_html(remark(note))
         # Any, since mypy does not see that their `value` can be set.
         self._slider: Any = gui.add_slider("Time (s)", 0, max(track.last_s, 1), 1, 0, marks=())
         self._button = gui.add_button("Play")
@@ -69,15 +71,7 @@ class Viewer:
         self._follow: Any = gui.add_checkbox("Follow the run", track.live, visible=track.live)
         self._gauges = gui.add_html("")
         with gui.add_folder("Magnify (1 is true to scale)"):
-            self._zooms = [
-                gui.add_slider(label, 1, most, 1, usual, hint=hint)
-                for label, most, usual, hint in (
-                    ("Billow", 50, 15, "How far the membrane stands out between the booms"),
-                    ("Tip deflection", 20, 1, "How far the booms' tips are out of plane"),
-                    ("Bus and AMT", 40, 15, "The bus, in the frame of the AMT's reach"),
-                    ("Pointing error", 200, 1, "How far the reference, in blue, is from the sail"),
-                )
-            ]
+            self._add_zooms()
 
         # As coroutines they run in order, where functions would share a pool of threads.
         @self._button.on_click
@@ -90,6 +84,29 @@ class Viewer:
         async def _(event: viser.GuiEvent[viser.GuiSliderHandle[int]]) -> None:
             if event.client is not None:  # a hand moved it, and not the clock
                 self._time_s, self._follow.value = float(event.target.value), False
+
+    def _add_zooms(self) -> None:
+        sail, shape = self._real.sail, self._scene.shape
+        formula = not (sail.mesh_file or sail.table_file)
+        heights = "Billow", 50, 15, "How far the membrane stands out between the booms"
+        if not formula:
+            heights = "Height", 50, 1, "How far the mesh stands out along b3"
+        bus = min(max(round(shape.reach_m / 2), 1), 15)
+        self._zooms = [
+            self._server.gui.add_slider(label, 1, most, 1, usual, hint=hint, visible=shown)
+            for shown, label, most, usual, hint in (
+                (len(shape.triangles) > 0, *heights),
+                (formula, "Tip deflection", 20, 1, "How far the booms' tips are out of plane"),
+                (True, "Bus and AMT", 40, bus, "The bus, in the frame of the AMT's reach"),
+                (
+                    True,
+                    "Pointing error",
+                    200,
+                    1,
+                    "How far the reference, in blue, is from the sail",
+                ),
+            )
+        ]
 
     def _refresh(self) -> None:
         try:
@@ -122,7 +139,7 @@ class Viewer:
             self._shown = moment.time_s, zoom
             with self._server.atomic():
                 self._scene.show(moment, zoom)
-                self._gauges.content = gauges(moment, self._real, self._scene.sun_a)
+                self._gauges.content = gauges(moment, self._real)
 
 
 def _check_free(port: int) -> None:
