@@ -73,14 +73,14 @@ class Batch:
     def join(cls, batches: Sequence["Batch"]) -> "Batch":
         batches = [cls.decode([]), *batches]
         return cls(
-            np.concatenate([batch.states for batch in batches]),
-            np.concatenate([batch.wheel_commands for batch in batches]),
-            np.concatenate([batch.truths for batch in batches]),
+            _joined([batch.states for batch in batches]),
+            _joined([batch.wheel_commands for batch in batches]),
+            _joined([batch.truths for batch in batches]),
             [m for batch in batches for m in batch.measurements],
             [m for batch in batches for m in batch.estimates],
             [m for batch in batches for m in batch.commands],
             [m for batch in batches for m in batch.statuses],
-            np.concatenate([batch.sensors for batch in batches]),
+            _joined([batch.sensors for batch in batches]),
         )
 
     def encode(self, scenario: Scenario) -> Encoded:
@@ -115,6 +115,12 @@ class Batch:
         data = list(chain.from_iterable(columns[t][1] for t in present))
         order = times_s.argsort(kind="stable")
         return Encoded(present, which[order], times_s[order], [data[i] for i in order.tolist()])
+
+
+def _joined(parts: list[Records]) -> Records:
+    """As bytes, where numpy would copy them a field at a time."""
+    whole: Records = np.concatenate([np.ascontiguousarray(part).view(np.uint8) for part in parts])
+    return whole.view(parts[0].dtype)
 
 
 def in_bag_order(unordered: list[Message]) -> list[Message]:

@@ -10,7 +10,7 @@ from sail_core.messages import PlantState, RunResult, WheelCommand
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.rotations import angle_between
-from sail_models.vectors import dot, vector
+from sail_models.vectors import dot, minus, vector
 
 FLYING, COMPLETED, ATTITUDE_LOST, RUNAWAY, CHATTER = range(5)
 
@@ -63,8 +63,10 @@ def verdict_on(judge: Judge, state: PlantState, command: WheelCommand) -> int:
         reversed_ |= torque * judge.last_torque[i] < -(judge.full_torque[i] ** 2)
         judge.last_torque[i] = torque
     judge.reversals = judge.reversals + 1 if reversed_ else 0
-    error = angle_between(vector(state.attitude), vector(command.reference_attitude))
-    lost = error >= judge.lost_angle
+    attitude, reference = vector(state.attitude), vector(command.reference_attitude)
+    yaw, pitch, roll = minus(attitude, reference)
+    most = abs(yaw) + abs(pitch) + abs(roll)  # a bound on the error that needs no sines
+    lost = 2 * most >= judge.lost_angle and angle_between(attitude, reference) >= judge.lost_angle
     if judge.reversals >= (1 if lost else _MAX_REVERSALS):
         return CHATTER
     if lost:

@@ -141,7 +141,8 @@ class WheelShare:
 
     def matrix(self, wheel_ok: Flags) -> Floats:
         """How each wheel's momentum changes with the body momentum (4×3)."""
-        inverse: Floats = self._inverses[int(wheel_ok @ (1, 2, 4, 8))]
+        a, b, c, d = wheel_ok.tolist()
+        inverse: Floats = self._inverses[a + 2 * b + 4 * c + 8 * d]
         return inverse
 
     def share(self, momentum_b: Floats, wheel_momentum: Floats, wheel_ok: Flags) -> Floats:

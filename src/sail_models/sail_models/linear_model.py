@@ -6,6 +6,7 @@ disturbance torque, the AMT's position, the RCDs' torque, and the constant 1.
 With `adcs.feedforward`, the wheels also take up at once what the model expects the body to feel.
 """
 
+from functools import lru_cache
 from math import cos, sin
 
 import numpy as np
@@ -50,14 +51,14 @@ class LinearModel:
         self.units[INTEGRAL] = self.period_s**2 / inertia
         self.units[DISTURBANCE] = self.units[RCD] = 1 / self.period_s
         self._rescale = self.units[:STATES, None] / self.units
+        self._per_period = self.period_s / self._rescale
 
     def scale_inertia(self, relative_error: Floats) -> None:
         self.masses.own_inertia = self._inertia * np.maximum(1.0 + relative_error, 0.1)
 
     def repeats(self, starts: Floats) -> Flags:
         """Which of these consecutive periods have the reference of the one before, as in a hold."""
-        same: Flags = _repeats(self.reference.legs, _STARS, starts, self.period_s) != 0
-        return same
+        return _repeats(self.reference.legs, _STARS, starts, self.period_s)
 
     def error_state(self, source: Estimate | Measurement) -> Floats:
         """The 12 states that a measurement or an estimate amounts to."""
@@ -77,12 +78,14 @@ class LinearModel:
 
         `fed_b` is the sunlight's torque as the feedforward has it, if not that on the reference.
         """
-        path = _mean_path(self.reference.legs, self.reference.frame, float(start_s), self.period_s)
+        legs, frame = self.reference.legs, self.reference.frame
         if not self.feeds_forward:
             fed_b = _NOTHING_FED
         elif fed_b is None:
-            fed_b = self._sunlight_torque(start_s, np.array(path[0]))
-        return _jacobian(self.masses, self.gains, path, momentum_b, amt_position, force_b, fed_b)
+            midway = self.reference.at(start_s + self.period_s / 2)[0]
+            fed_b = self._sunlight_torque(start_s, midway)
+        span, about = (float(start_s), self.period_s), (momentum_b, amt_position, force_b, fed_b)
+        return _jacobian(self.masses, self.gains, legs, frame, *span, *about)
 
     def discrete(
         self,
@@ -93,10 +96,8 @@ class LinearModel:
         fed_b: Floats | None = None,
     ) -> Floats:
         """x⁺ = [A B]·(x, inputs) over that period, with the inputs held."""
-        square = np.zeros((STATES + INPUTS, STATES + INPUTS))
-        square[:STATES] = self.continuous(start_s, momentum_b, amt_position, force_b, fed_b)
-        square[:STATES] *= self.period_s / self._rescale
-        step: Floats = expm(square)[:STATES] * self._rescale
+        slopes = self.continuous(start_s, momentum_b, amt_position, force_b, fed_b)
+        step: Floats = _exponential((slopes * self._per_period).tobytes()) * self._rescale
         return step
 
     def horizon(self, estimate: Estimate, periods: int) -> Floats:
@@ -110,13 +111,21 @@ class LinearModel:
         about = estimate.momentum_b, estimate.amt_position, estimate.srp_force_b, fed_b
         starts = estimate.time_s + self.period_s * np.arange(periods)
         steps = np.empty((periods, STATES, STATES + INPUTS))
-        for j, same in enumerate(self.repeats(starts)):
+        for j, same in enumerate(self.repeats(starts).tolist()):
             steps[j] = steps[j - 1] if same else self.discrete(starts[j], *about)
         return steps
 
     def _sunlight_torque(self, time_s: float, attitude: Floats) -> Floats:
         self._light.move_to(time_s)
         return self._light.loads(attitude)[1]
+
+
+@lru_cache(maxsize=32)  # the paper's filter steps by the matrix that began its MPC's last horizon
+def _exponential(rows: bytes) -> Floats:
+    square = np.zeros((STATES + INPUTS, STATES + INPUTS))
+    square[:STATES] = np.frombuffer(rows).reshape(STATES, -1)
+    step: Floats = expm(square)[:STATES]
+    return step
 
 
 @kernel
@@ -132,11 +141,11 @@ def _mean_path(
 
 
 @kernel
-def _repeats(legs: Floats, frame: Orbit, starts: Floats, period_s: float) -> Floats:
-    same = np.zeros(len(starts))
+def _repeats(legs: Floats, frame: Orbit, starts: Floats, period_s: float) -> Flags:
+    paths = [_mean_path(legs, frame, start_s, period_s) for start_s in starts]
+    same = np.zeros(len(starts), np.bool_)
     for j in range(1, len(starts)):
-        before = _mean_path(legs, frame, starts[j - 1], period_s)
-        same[j] = _mean_path(legs, frame, starts[j], period_s) == before
+        same[j] = paths[j] == paths[j - 1]
     return same
 
 
@@ -144,12 +153,16 @@ def _repeats(legs: Floats, frame: Orbit, starts: Floats, period_s: float) -> Flo
 def _jacobian(
     masses: Masses,
     gains: Gains,
-    path: tuple[Vector, Vector, Vector],
+    legs: Floats,
+    frame: Orbit,
+    start_s: float,
+    period_s: float,
     momentum_b: Floats,
     amt_position: Floats,
     force_b: Floats,
     fed_b: Floats,
 ) -> Floats:
+    path = _mean_path(legs, frame, start_s, period_s)
     attitude, rate, _ = path
     r = sail_centre(masses, amt_position[0], amt_position[1])
     out = np.zeros((STATES, STATES + INPUTS))

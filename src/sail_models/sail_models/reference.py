@@ -10,7 +10,7 @@ from sail_core.scenario.maneuver import Maneuver
 from sail_models.compiled import kernel
 from sail_models.orbit import Orbit, frame_rate
 from sail_models.rotations import body_rate, to_body
-from sail_models.vectors import plus
+from sail_models.vectors import ZERO, plus
 
 # Columns of the table of legs: a start time, then three values each.
 _START, _FROM, _TO, _RATE, _ACCELERATION = 0, 1, 4, 7, 10
@@ -35,6 +35,7 @@ class Reference:
     def _lay_out(self, known_s: float) -> None:
         maneuver, initial = self._maneuver, self._maneuver.initial_deg
         self.slews = maneuver.legs(known_s)
+        self._last: tuple[float, Vector, Vector] = np.nan, ZERO, ZERO
         # A first leg of no length holds the initial attitude.
         rows = [(-np.inf, initial, initial, maneuver.rate_deg_s), *self.slews]
         self.legs: Floats = np.array(
@@ -46,8 +47,9 @@ class Reference:
 
     def at(self, time_s: float) -> tuple[Floats, Floats]:
         """The Euler angles (rad) and the inertial body rate (rad/s)."""
-        attitude, rate_b = course_at(self.legs, self.frame, float(time_s))
-        return np.array(attitude), np.array(rate_b)
+        if time_s != self._last[0]:
+            self._last = time_s, *course_at(self.legs, self.frame, float(time_s))
+        return np.array(self._last[1]), np.array(self._last[2])
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Shen and Caverly's manager (the paper's "Summary of MPC Policy")."""
 
+from math import copysign
+
 import numpy as np
 
 from sail_core.arrays import Floats
@@ -9,7 +11,7 @@ from sail_core.scenario.schema import Scenario
 from sail_models.commands import nearest_pulse_s
 from sail_models.tuning import tuned
 from sail_mpc.fallback import unload
-from sail_mpc.mpc.program import OTHER_STATES, WHEELS, Formulation, Program
+from sail_mpc.mpc.program import WHEELS, Formulation, Program, keeps_limits
 from sail_mpc.mpc.solver import Solution, Solver
 
 _NEGLIGIBLE = 1e-4  # of an input's range: the solver's tolerance, not a demand
@@ -56,17 +58,17 @@ class MpcManager:
         first = self._wheels_only.solve(program, estimate, hard=True)
         if first.variables is None:
             return first
-        states = (program.free + program.forced @ first.variables[:-4])[:, OTHER_STATES]
-        if (np.abs(states) <= self.formulation.state_limits).all():
+        limits = self.formulation.state_limits
+        if keeps_limits(program.free, program.forced, first.variables, limits):
             return first
         second = self._whole.solve(program, estimate, hard=True)
         return second._replace(iterations=first.iterations + second.iterations)
 
     def _actuate(self, estimate: Estimate, z: Floats) -> tuple[Floats, float]:
         form, keys = self.formulation, self._keys
-        first = np.where(np.abs(z[:3]) > 1 - _NEGLIGIBLE, np.sign(z[:3]), z[:3])
-        moves = np.where(np.abs(first[:2]) > max(keys.amt_threshold, _NEGLIGIBLE), first[:2], 0.0)
-        position = estimate.amt_position + moves * form.amt_step
-        duty = float(first[2]) if abs(first[2]) >= max(keys.rcd_threshold, _NEGLIGIBLE) else 0.0
+        *moves, duty = (copysign(1, u) if abs(u) > 1 - _NEGLIGIBLE else u for u in z[:3].tolist())
+        moves = [move if abs(move) > max(keys.amt_threshold, _NEGLIGIBLE) else 0 for move in moves]
+        duty = duty if abs(duty) >= max(keys.rcd_threshold, _NEGLIGIBLE) else 0.0
+        position = estimate.amt_position + form.amt_step * moves
         position = np.minimum(np.maximum(position, -form.amt_reach), form.amt_reach)
         return position, nearest_pulse_s(self._scenario, duty * form.full_pulse_s)

@@ -27,8 +27,8 @@ from sail_models.linear_model import (
 
 WHEELS = slice(6, 10)
 """Rows of a prediction. Before them: attitude and rate errors. After them: the integral."""
-OTHER_STATES = [0, 1, 2, 3, 4, 5, 10, 11, 12]
-_ROWS, _FIRST_WHEEL, _FIRST_INTEGRAL = 13, WHEELS.start, WHEELS.stop
+OTHER_STATES = np.array([0, 1, 2, 3, 4, 5, 10, 11, 12])
+_ROWS, FIRST_WHEEL, _FIRST_INTEGRAL = 13, WHEELS.start, WHEELS.stop
 _MOMENTUM, _INTEGRAL = MOMENTUM.start, INTEGRAL.start
 _AMT, _DISTURBANCE = AMT.start, DISTURBANCE.start
 
@@ -105,6 +105,19 @@ class Formulation:
 
 
 @kernel
+def keeps_limits(free: Floats, forced: Floats, variables: Floats, limits: Floats) -> bool:
+    """Whether a plan keeps the attitude, the rate and the integral within theirs."""
+    for j in range(len(free)):
+        for place, row in enumerate(OTHER_STATES):
+            state = free[j, row]
+            for column in range(3 * j):
+                state += forced[j, row, column] * variables[column]
+            if not abs(state) <= limits[place]:
+                return False
+    return True
+
+
+@kernel
 def _predict(
     steps: Floats,
     state: Floats,
@@ -123,8 +136,9 @@ def _predict(
         for row in range(STATES):
             step, after = steps[j, row], x[j + 1, row]
             for k in range(STATES):
+                factor, before = step[k], x[j, k]
                 for column in range(1 + 3 * j):
-                    after[column] += step[k] * x[j, k, column]
+                    after[column] += factor * before[column]
             after[0] += step[CONSTANT]
             for k in range(3):
                 after[0] += step[_DISTURBANCE + k] * disturbance_b[k]
@@ -143,9 +157,9 @@ def _predict(
                 out[j, _FIRST_INTEGRAL + k, column] = x[j, _INTEGRAL + k, column]
                 change = x[j, _MOMENTUM + k, column] - x[0, _MOMENTUM + k, column]
                 for wheel in range(4):
-                    out[j, _FIRST_WHEEL + wheel, column] += share[wheel, k] * change
+                    out[j, FIRST_WHEEL + wheel, column] += share[wheel, k] * change
         for wheel in range(4):
-            out[j, _FIRST_WHEEL + wheel, 0] += wheel_momentum[wheel]
+            out[j, FIRST_WHEEL + wheel, 0] += wheel_momentum[wheel]
     return out[:, :, 0].copy(), out[:, :, 1:].copy()
 
 
@@ -167,8 +181,9 @@ def _cost(
             constant += weight * errors[j, row] ** 2
             for a in range(3 * j):
                 gradient[a] += 2 * weight * errors[j, row] * response[a]
+                factor, line = 2 * weight * response[a], hessian[a]
                 for b in range(3 * j):
-                    hessian[a, b] += 2 * weight * response[a] * response[b]
+                    line[b] += factor * response[b]
     for j in range(horizon):
         for axis in range(2):
             weight, a = input_weights[axis], 3 * j + axis

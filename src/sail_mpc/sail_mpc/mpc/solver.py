@@ -3,6 +3,7 @@
 import ctypes
 import os
 import signal
+from math import isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ import osqp
 import osqp.ext_builtin
 from scipy.sparse import csc_matrix
 
-from sail_core.arrays import Flags, Floats
+from sail_core.arrays import Flags, Floats, Floats2, Floats4, Struct
 from sail_core.messages import Estimate
-from sail_mpc.mpc.program import OTHER_STATES, WHEELS, Formulation, Program
+from sail_models.compiled import kernel
+from sail_mpc.mpc.program import FIRST_WHEEL, OTHER_STATES, Formulation, Program
 
 _INFINITY: float = osqp.ext_builtin.OSQP_INFTY
 _SETTINGS: dict[str, Any] = {
@@ -40,6 +42,17 @@ class Solution(NamedTuple):
     iterations: int
 
 
+class _Limits(Struct):
+    soft: Floats4
+    hard: Floats4
+    amt_reach: Floats2
+    amt_step: Floats2
+    row_scale: float
+    reach_row: int
+    under_row: int
+    over_row: int
+
+
 class Solver:
     """The program's limits, as OSQP wants them.
 
@@ -52,9 +65,7 @@ class Solver:
         self._formulation, self._max_iterations = formulation, max_iterations
         self._with_states = with_states
         n = self._horizon = formulation.horizon
-        self._row_scale = _ROW_SCALE / formulation.momentum_unit
-        self._slack_scale = _SLACK_SCALE * formulation.momentum_unit
-        size = self._size = 3 * n + 4
+        slack_scale, size = _SLACK_SCALE * formulation.momentum_unit, 3 * n + 4
         causal = (np.arange(3 * n) // 3 <= np.arange(n)[:, None]).astype(float)
         reach = (causal[:, None] * (np.arange(3 * n) % 3 == np.arange(2)[:, None])).reshape(
             -1, 3 * n
@@ -69,12 +80,22 @@ class Solver:
             np.zeros((1, size)),  # 0 = 0: with no active row, OSQP's polishing prints a notice
         ]
         ends = np.cumsum([len(block) for block in blocks])
-        self._reach, self._under, self._over, self._states = map(slice, ends[:4], ends[1:])
+        self._states = slice(ends[3], ends[4])
+        self._limits = _Limits.new(
+            soft=formulation.soft_limit,
+            hard=formulation.hard_limit,
+            amt_reach=formulation.amt_reach,
+            amt_step=formulation.amt_step,
+            row_scale=_ROW_SCALE / formulation.momentum_unit,
+            reach_row=ends[0],
+            under_row=ends[1],
+            over_row=ends[2],
+        )
         self._matrix = np.vstack(blocks)
         self._lower = np.full(ends[-1], -_INFINITY)
         self._upper = np.full(ends[-1], _INFINITY)
         self._lower[-1] = self._upper[-1] = 0.0
-        self._units = np.append(np.tile([1.0, 1.0, _RCD_SCALE], n), np.full(4, self._slack_scale))
+        self._units = np.append(np.tile([1.0, 1.0, _RCD_SCALE], n), np.full(4, slack_scale))
         self._upper[: 3 * n] = 1.0 / self._units[: 3 * n]
         self._lower[: 3 * n] = -self._upper[: 3 * n]
         self._cost_units = _COST_SCALE * np.outer(self._units, self._units)
@@ -91,7 +112,7 @@ class Solver:
             return Solution(None, "primal infeasible", 0)
         hessian = program.hessian * self._cost_units
         gradient = program.gradient * self._units * _COST_SCALE
-        if not np.isfinite(hessian.sum() + gradient.sum()):
+        if not isfinite(hessian.sum() + gradient.sum()):
             return Solution(None, "the model is not finite", 0)
         try:
             if self._osqp is None:
@@ -130,23 +151,18 @@ class Solver:
         """False if the present state already breaks a hard limit."""
         form, n = self._formulation, self._horizon
         lower, upper, inputs = self._lower, self._upper, slice(0, 3 * n)
-        least_slack = np.maximum(np.abs(estimate.wheel_momentum) - form.soft_limit, 0.0)
-        most_slack = form.hard_limit - form.soft_limit if hard else _INFINITY
-        lower[3 * n : self._size] = least_slack / self._slack_scale
-        upper[3 * n : self._size] = most_slack / self._slack_scale
-
-        here = estimate.amt_position
-        lower[self._reach].reshape(n, 2)[:] = np.minimum(-form.amt_reach - here, 0) / form.amt_step
-        upper[self._reach].reshape(n, 2)[:] = np.maximum(form.amt_reach - here, 0) / form.amt_step
-
-        wheels = program.free[1:, WHEELS]
-        response = program.forced[1:, WHEELS].reshape(4 * n, 3 * n) * (
-            self._row_scale * self._units[inputs]
+        fits = _limit_wheels_and_amt(
+            self._limits,
+            hard,
+            estimate.wheel_momentum,
+            estimate.amt_position,
+            program.free,
+            program.forced,
+            self._units,
+            self._matrix,
+            lower,
+            upper,
         )
-        self._matrix[self._under, inputs] = self._matrix[self._over, inputs] = response
-        upper[self._under] = (form.soft_limit - wheels).ravel() * self._row_scale
-        lower[self._over] = (-form.soft_limit - wheels).ravel() * self._row_scale
-
         if self._with_states:
             states = program.free[:, OTHER_STATES] / form.state_limits
             if np.abs(states[0]).max() > 1.0:
@@ -157,7 +173,43 @@ class Solver:
             self._matrix[self._states, inputs] = response / norms[:, None]
             lower[self._states] = (-1.0 - states[1:].ravel()) / norms
             upper[self._states] = (1.0 - states[1:].ravel()) / norms
-        return bool((least_slack <= most_slack).all())
+        return fits
+
+
+@kernel
+def _limit_wheels_and_amt(
+    limits: _Limits,
+    hard: bool,
+    wheel_momentum: Floats,
+    amt_position: Floats,
+    free: Floats,
+    forced: Floats,
+    units: Floats,
+    matrix: Floats,
+    lower: Floats,
+    upper: Floats,
+) -> bool:
+    """Fill in their rows. False if a wheel is past its hard limit already."""
+    horizon, fits = len(free) - 1, True
+    for j in range(horizon):
+        for axis in range(2):
+            row, here = limits.reach_row + 2 * j + axis, amt_position[axis]
+            lower[row] = min(-limits.amt_reach[axis] - here, 0.0) / limits.amt_step[axis]
+            upper[row] = max(limits.amt_reach[axis] - here, 0.0) / limits.amt_step[axis]
+    for wheel in range(4):
+        soft, slack = limits.soft[wheel], 3 * horizon + wheel
+        least = max(abs(wheel_momentum[wheel]) - soft, 0.0)
+        most = limits.hard[wheel] - soft if hard else _INFINITY
+        lower[slack], upper[slack] = least / units[slack], min(most / units[slack], _INFINITY)
+        fits &= least <= most
+        for j in range(horizon):
+            under, over = limits.under_row + 4 * j + wheel, limits.over_row + 4 * j + wheel
+            upper[under] = (soft - free[j + 1, FIRST_WHEEL + wheel]) * limits.row_scale
+            lower[over] = (-soft - free[j + 1, FIRST_WHEEL + wheel]) * limits.row_scale
+            for column, response in enumerate(forced[j + 1, FIRST_WHEEL + wheel]):
+                matrix[under, column] = response * (limits.row_scale * units[column])
+                matrix[over, column] = matrix[under, column]
+    return fits
 
 
 class _Pattern:
