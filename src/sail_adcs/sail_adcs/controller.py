@@ -10,7 +10,7 @@ from sail_adcs.wheel_loop import WheelLoop, build_wheel_loop, drive_wheels, read
 from sail_core.arrays import Floats, Floats3, Struct
 from sail_core.messages import ENCODERS, TACHOMETERS, PlantState, SensorReadings, WheelCommand
 from sail_core.scenario.schema import Scenario
-from sail_models.compiled import kernel
+from sail_models.compiled import Boxed, boxed, kernel
 from sail_models.geometry import wheels_to_body
 from sail_models.pid import Gains, pid_demand, pid_gains
 from sail_models.reference import Reference, course_at
@@ -46,7 +46,7 @@ class Loop(Struct):
 class Adcs(NamedTuple):
     """All that the controller's kernels work on."""
 
-    loop: Loop
+    loop: Boxed[Loop]
     legs: Floats
     mesh: Floats
 
@@ -65,7 +65,7 @@ class AttitudeController:
             allocator=build_allocator(scenario),
             wheels=build_wheel_loop(scenario),
         )
-        self.adcs = Adcs(loop, Reference(scenario.maneuver).legs, self.light.facets)
+        self.adcs = Adcs(boxed(loop), Reference(scenario.maneuver).legs, self.light.facets)
         self.command, self.believed = loop.command, loop.believed
 
     def step(self, state: PlantState) -> None:
@@ -79,7 +79,7 @@ class AttitudeController:
 
 @kernel
 def control_on_sensors(adcs: Adcs, readings: SensorReadings) -> None:
-    loop, believed = adcs.loop, adcs.loop.believed
+    loop, believed = adcs.loop[0], adcs.loop[0].believed
     reference, reference_rate_b = course_at(
         adcs.legs, loop.navigation.frame, float(readings.time_s)
     )
@@ -96,7 +96,7 @@ def control_on_sensors(adcs: Adcs, readings: SensorReadings) -> None:
 
 @kernel
 def control(adcs: Adcs, state: PlantState) -> None:
-    loop, command = adcs.loop, adcs.loop.command
+    loop, command = adcs.loop[0], adcs.loop[0].command
     attitude = vector(state.attitude)
     reference, reference_rate_b = course_at(adcs.legs, loop.navigation.frame, float(state.time_s))
     error, rate_error = minus(attitude, reference), minus(vector(state.rate_b), reference_rate_b)

@@ -23,7 +23,7 @@ class Telemetry:
 
     def __init__(self, scenario: Scenario, controller: AttitudeController) -> None:
         sensors = tuned(scenario).sensors
-        self._loop, self._light = controller.adcs.loop, controller.light
+        self._loop, self._light = controller.adcs.loop[0], controller.light
         self._navigation, self._reach = self._loop.navigation, np.array(scenario.amt.max_position_m)
         self._on_truth = scenario.adcs.feedback == "truth"
         self._faults = [f for f in scenario.faults if f.kind.startswith("measurement")]

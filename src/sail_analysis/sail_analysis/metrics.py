@@ -17,6 +17,7 @@ from sail_core.scenario.warnings import scenario_warnings
 from sail_core.topics import QUEUE_DEPTH
 from sail_core.units import ARCSEC
 from sail_core.version import VERSION
+from sail_models.sail_size import mesh_warnings
 
 SUMMARY_FORMAT_VERSION = 1
 
@@ -178,12 +179,13 @@ class Metrics:
 
     def summary(self, result: RunResult, wall_s: float | None) -> Summary:
         gaps, thrusters = self.gap_notes(result), self._scenario.plant().thrusters
+        asked = *scenario_warnings(self._scenario), *mesh_warnings(self._scenario)
         return {
             "format_version": SUMMARY_FORMAT_VERSION,
             "version": self._version,
             "status": str(result.status),
             "reason": result.reason,
-            "warnings": [*scenario_warnings(self._scenario), *self._warnings.sentences(), *gaps],
+            "warnings": [*asked, *self._warnings.sentences(), *gaps],
             "manager": self._scenario.manager,
             "seed": self._scenario.seed,
             "simulated_s": self.time_s,

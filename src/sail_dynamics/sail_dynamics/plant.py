@@ -20,7 +20,7 @@ from sail_dynamics.sensors.faults import sensor_fault_table, spoil
 from sail_dynamics.sensors.suite import Noise, Suite, build_suite, read_sensors
 from sail_dynamics.sunlight import HeldSunlight, shine
 from sail_dynamics.wheels import Wheels, build_wheels, turn_wheels
-from sail_models.compiled import kernel
+from sail_models.compiled import Boxed, boxed, kernel
 from sail_models.geometry import inertia_matrix, mass_properties, sail_centre, wheels_to_body
 from sail_models.orbit import frame_rate, held_frame
 from sail_models.srp import Sunlight
@@ -46,7 +46,7 @@ class Vehicle(Struct):
 class World(NamedTuple):
     """All that the plant's kernels work on."""
 
-    vehicle: Vehicle
+    vehicle: Boxed[Vehicle]
     mesh: Floats
     faults: Floats
     sensor_faults: Floats
@@ -59,7 +59,7 @@ class Plant(BasePlant):
         light, self._noise = Sunlight(real, held_frame(scenario)), Noise(real.seed)
         vehicle, faults = _vehicle(real, light), fault_table(real)
         self.world = World(
-            vehicle, light.facets, faults, sensor_fault_table(real), self._noise.ring
+            boxed(vehicle), light.facets, faults, sensor_fault_table(real), self._noise.ring
         )
         self.state, self.truth, self.readings = (
             vehicle.state,
@@ -107,7 +107,7 @@ def _vehicle(real: Scenario, light: Sunlight) -> Vehicle:
 @kernel
 def _refresh(world: World) -> None:
     """Bring the faults, the sunlight and the sensors up to the state's time."""
-    vehicle = world.vehicle
+    vehicle = world.vehicle[0]
     state, truth = vehicle.state, vehicle.truth
     fault_b = apply_faults(world.faults, vehicle.amt, vehicle.rcds, state)
     store(vehicle.fault_torque_b, fault_b)
@@ -122,7 +122,7 @@ def _refresh(world: World) -> None:
 @kernel
 def advance(world: World, wheel_command: WheelCommand) -> int:
     """Fly one second, in pieces that end where an AMT axis or the RCDs start or stop."""
-    vehicle = world.vehicle
+    vehicle = world.vehicle[0]
     state, truth, bodies, amt = vehicle.state, vehicle.truth, vehicle.bodies, vehicle.amt
     wheels_b = wheels_to_body(vehicle.wheels.axes, state.wheel_momentum)
     turn_wheels(vehicle.wheels, state, wheel_command.wheel_torque)

@@ -173,7 +173,7 @@ def everything(hardware, **keys):
 def test_momentum_is_conserved_with_every_effect_on(hardware):
     totals = []
     for plant in everything(hardware):
-        vehicle, state = plant.world.vehicle, plant.state
+        vehicle, state = plant.world.vehicle[0], plant.state
         swinging, r = vehicle.bodies.modes.inertia, np.append(state.amt_position, 0.47)
         total = (np.array([8053.81, 8053.81, 16105.67]) - swinging) * state.rate_b
         total += swinging * vehicle.swing_rate + vehicle.wheels.axes @ state.wheel_momentum

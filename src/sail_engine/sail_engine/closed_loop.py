@@ -23,13 +23,13 @@ def _answer(
         control_on_sensors(adcs, readings)
     else:
         control(adcs, state)
-    record(tape, state, truth, readings, adcs.loop.command)
+    record(tape, state, truth, readings, adcs.loop[0].command)
 
 
 @kernel
 def _fly(world: World, adcs: Adcs, tape: Tape, first_s: int, last_s: int) -> int:
     """The 1 Hz loop on the built-in plant, until `last_s` or a verdict."""
-    vehicle, command, verdict = world.vehicle, adcs.loop.command, FLYING
+    vehicle, command, verdict = world.vehicle[0], adcs.loop[0].command, FLYING
     for time_s in range(first_s, last_s + 1):
         if time_s > 0:
             verdict = advance(world, command)

@@ -7,7 +7,7 @@ import numpy as np
 from sail_analysis.batch import Batch
 from sail_core.arrays import Records, Struct
 from sail_core.messages import PlantState, SensorReadings, SrpTruth, WheelCommand
-from sail_models.compiled import kernel
+from sail_models.compiled import Boxed, boxed, kernel
 
 
 class Filled(Struct):
@@ -16,7 +16,7 @@ class Filled(Struct):
 
 
 class Tape(NamedTuple):
-    filled: Filled
+    filled: Boxed[Filled]
     states: Records
     commands: Records
     truths: Records
@@ -29,13 +29,14 @@ def blank_tape(length_s: int, senses: bool) -> tuple[Tape, Batch]:
     kinds = PlantState, WheelCommand, SrpTruth
     states, commands, truths = (np.empty(length_s, kind.dtype) for kind in kinds)
     readings = np.empty(length_s * senses, SensorReadings.dtype)
-    return Tape(Filled.new(), states, commands, truths, readings), Batch(states, commands, truths)
+    tape = Tape(boxed(Filled.new()), states, commands, truths, readings)
+    return tape, Batch(states, commands, truths)
 
 
 def cut_tape(tape: Tape, batch: Batch) -> Batch:
-    seconds = tape.filled.states
+    seconds = tape.filled[0].states
     batch.states, batch.wheel_commands = tape.states[:seconds], tape.commands[:seconds]
-    batch.truths, batch.sensors = tape.truths[: tape.filled.truths], tape.readings[:seconds]
+    batch.truths, batch.sensors = tape.truths[: tape.filled[0].truths], tape.readings[:seconds]
     return batch
 
 
@@ -43,7 +44,7 @@ def cut_tape(tape: Tape, batch: Batch) -> Batch:
 def record(
     tape: Tape, state: PlantState, truth: SrpTruth, readings: SensorReadings, command: WheelCommand
 ) -> None:
-    filled = tape.filled
+    filled = tape.filled[0]
     tape.states[filled.states], tape.commands[filled.states] = state, command
     if len(tape.readings):
         tape.readings[filled.states] = readings

@@ -26,8 +26,8 @@ def one_period(scenario, start_s, point):
     attitude, rate_b = model.reference.at(start_s)
     axes, data, pid, state = (
         scenario.wheels.axes(),
-        plant.world.vehicle,
-        controller.adcs.loop,
+        plant.world.vehicle[0],
+        controller.adcs.loop[0],
         plant.state,
     )
     state["time_s"], state["attitude"], state["rate_b"] = (

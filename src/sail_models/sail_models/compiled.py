@@ -4,13 +4,13 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -18,6 +18,11 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R")
+
+Boxed: TypeAlias = Sequence[R]
+"""A record as an array of one. To hand a kernel a bare record, numpy spells out all its fields at
+every call, which for a large one takes as long as thirty seconds of flight."""
 
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "scipy"}
 _PLAIN = bool | int | float | complex | str | bytes | slice | range | Enum | np.dtype | None
@@ -28,12 +33,21 @@ def kernel(function: F) -> F:
 
     Arithmetic is strict IEEE (no fast-math), so a kernel gives the same bits when it is called
     from Python and when it is inlined into another kernel. Both engines rely on that.
+
+    Only a kernel that names `np` may make an array. The others count no references to theirs,
+    which would take a third of the 1 Hz loop's time.
     """
     _file_hash(function.__code__.co_filename)  # now, as imported: it may be edited before the call
-    compiled = numba.njit(error_model="numpy")(function)
+    allocates = "np" in _names(function.__code__)
+    compiled = numba.njit(error_model="numpy", _nrt=allocates)(function)
     if store := _cache_of(function):
         compiled._cache = store
     return cast(F, compiled)
+
+
+def boxed(record: R) -> Boxed[R]:
+    """It shares the record's memory."""
+    return cast(Boxed[R], np.asarray(record).reshape(1))
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

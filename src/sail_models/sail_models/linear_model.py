@@ -12,10 +12,10 @@ from math import cos, sin
 import numpy as np
 from scipy.linalg import expm
 
-from sail_core.arrays import Flags, Floats, Vector
+from sail_core.arrays import Flags, Floats, Struct, Vector
 from sail_core.messages import Estimate, Measurement
 from sail_core.scenario.schema import Scenario
-from sail_models.compiled import kernel
+from sail_models.compiled import Boxed, boxed, kernel
 from sail_models.geometry import Masses, inertia_solve, inertia_times, mass_properties, sail_centre
 from sail_models.orbit import Orbit, held_frame
 from sail_models.pid import Gains, pid_gains
@@ -33,15 +33,27 @@ _ATTITUDE, _RATE, _MOMENTUM, _INTEGRAL, _DISTURBANCE, _AMT = 0, 3, 6, 9, 12, 15 
 _NOTHING_FED, _STARS = np.empty(0), Orbit.new()
 
 
+class _Loop(Struct):
+    masses: Masses
+    gains: Gains
+    frame: Orbit
+    period_s: float
+
+
 class LinearModel:
     """Matrices [A B], 12×19, about the reference in a given manager period."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.reference = Reference(scenario.maneuver, held_frame(scenario))
         self.period_s = float(scenario.manager_period_s)
-        self.masses = mass_properties(scenario.vehicle)
+        loop = _Loop.new(
+            masses=mass_properties(scenario.vehicle),
+            gains=pid_gains(tuned(scenario).adcs),
+            frame=self.reference.frame,
+            period_s=self.period_s,
+        )
+        self._loop, self.masses, self.gains = boxed(loop), loop.masses, loop.gains
         self._inertia = self.masses.own_inertia.copy()
-        self.gains = pid_gains(tuned(scenario).adcs)
         self.feeds_forward, self._light = scenario.adcs.feedforward, Sunlight(scenario)
         # Units in which the states are of one size, so that the exponential needs few squarings.
         inertia = self._inertia
@@ -78,14 +90,13 @@ class LinearModel:
 
         `fed_b` is the sunlight's torque as the feedforward has it, if not that on the reference.
         """
-        legs, frame = self.reference.legs, self.reference.frame
         if not self.feeds_forward:
             fed_b = _NOTHING_FED
         elif fed_b is None:
             midway = self.reference.at(start_s + self.period_s / 2)[0]
             fed_b = self._sunlight_torque(start_s, midway)
-        span, about = (float(start_s), self.period_s), (momentum_b, amt_position, force_b, fed_b)
-        return _jacobian(self.masses, self.gains, legs, frame, *span, *about)
+        legs = self.reference.legs
+        return _jacobian(self._loop, legs, float(start_s), momentum_b, amt_position, force_b, fed_b)
 
     def discrete(
         self,
@@ -151,18 +162,16 @@ def _repeats(legs: Floats, frame: Orbit, starts: Floats, period_s: float) -> Fla
 
 @kernel
 def _jacobian(
-    masses: Masses,
-    gains: Gains,
+    loop: Boxed[_Loop],
     legs: Floats,
-    frame: Orbit,
     start_s: float,
-    period_s: float,
     momentum_b: Floats,
     amt_position: Floats,
     force_b: Floats,
     fed_b: Floats,
 ) -> Floats:
-    path = _mean_path(legs, frame, start_s, period_s)
+    masses, gains = loop[0].masses, loop[0].gains
+    path = _mean_path(legs, loop[0].frame, start_s, loop[0].period_s)
     attitude, rate, _ = path
     r = sail_centre(masses, amt_position[0], amt_position[1])
     out = np.zeros((STATES, STATES + INPUTS))

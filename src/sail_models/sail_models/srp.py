@@ -9,7 +9,7 @@ import numpy as np
 
 from sail_core.arrays import Floats, Floats3, Struct, Vector
 from sail_core.scenario.schema import Scenario
-from sail_models.compiled import kernel
+from sail_models.compiled import Boxed, boxed, kernel
 from sail_models.orbit import Orbit, about_normal, build_orbit, held_frame, place_at
 from sail_models.rotations import to_body
 from sail_models.surface import Surface, build_surface, surface_loads
@@ -55,6 +55,7 @@ class Sunlight:
         light.sun_a, light.pressure = light.orbit.first_sun_a, light.pressure_at_1_au
         light.rcd_head_on, self._sun_a = light.rcd_at_1_au, tuple(light.sun_a.tolist())
         self.moves = bool(light.orbit.moves or light.frame.moves)
+        self._boxed = boxed(light)
         self.move_to(0)
 
     def move_to(self, time_s: float) -> None:
@@ -72,7 +73,7 @@ class Sunlight:
 
     def loads_from(self, sun_b: Vector) -> tuple[Floats, Floats]:
         """The same, for a given direction of the Sun."""
-        force, torque = srp_loads(self.constants, self.facets, sun_b)
+        force, torque = _boxed_loads(self._boxed, self.facets, sun_b)
         return np.array(force), np.array(torque)
 
     def rcd_torque(self, attitude: Floats) -> float:
@@ -80,7 +81,7 @@ class Sunlight:
         return self.rcd_torque_from(self.sun_b(attitude))
 
     def rcd_torque_from(self, sun_b: Vector) -> float:
-        return rcd_torque(self.constants, sun_b)
+        return _boxed_rcd_torque(self._boxed, sun_b)
 
 
 @kernel
@@ -113,3 +114,13 @@ def rcd_torque(light: Light, sun_b: Vector) -> float:
 def srp_loads(light: Light, mesh: Floats, sun_b: Vector) -> tuple[Vector, Vector]:
     """Force, and torque about the sail's centre. `mesh` is `Sunlight.facets`."""
     return surface_loads(light.surface, mesh, light.pressure, sun_b)
+
+
+@kernel
+def _boxed_loads(light: Boxed[Light], mesh: Floats, sun_b: Vector) -> tuple[Vector, Vector]:
+    return srp_loads(light[0], mesh, sun_b)
+
+
+@kernel
+def _boxed_rcd_torque(light: Boxed[Light], sun_b: Vector) -> float:
+    return rcd_torque(light[0], sun_b)

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import signal
+from functools import cache
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -33,6 +34,10 @@ _SETTINGS: dict[str, Any] = {
 _ROW_SCALE, _SLACK_SCALE, _COST_SCALE, _RCD_SCALE = 10.0, 0.1, 0.1, 3.0
 
 _took_ctrl_c = ctypes.CDLL(osqp.ext_builtin.__file__).osqp_is_interrupted
+
+
+class _Osqp(osqp.OSQP):  # type: ignore[misc]
+    constant = staticmethod(cache(osqp.constant))  # which each update would look up anew
 
 
 class Solution(NamedTuple):
@@ -116,7 +121,7 @@ class Solver:
             return Solution(None, "the model is not finite", 0)
         try:
             if self._osqp is None:
-                self._osqp = osqp.OSQP(algebra="builtin")
+                self._osqp = _Osqp(algebra="builtin")
                 self._osqp.setup(
                     self._hessian_pattern.sparse(hessian),
                     gradient,
