@@ -14,6 +14,7 @@ SMALL = {"sail.segments": 4, "sail.tangent": "in_plane"}
 SLEW = {"duration_s": 1500, "maneuver.start_s": 0, "maneuver.accel_s": 200}
 SLEW |= {"maneuver.goal_deg": [0, 2, 0], "maneuver.rate_deg_s": [0.002] * 3}
 BEHIND = {"maneuver.initial_deg": [180, 0, 0], "maneuver.goal_deg": [180, 0, 0]}
+ORBIT = {"orbit": {"semi_major_axis_au": 0.2, "eccentricity": 0.3, "true_anomaly_deg": 90}}
 PLATES = "v -9 -9 0\nv 9 -9 0\nv 0 9 0\nv -1 -1 -2\nv 1 -1 -2\nv 0 1 -2\nf 1 2 3\nf 4 5 6\n"
 
 
@@ -101,6 +102,8 @@ def test_keys_that_another_switches_off(files, keys, unused):
         (SMALL | BEHIND | {"optics.back_light": True}, False),
         ({"sail.mesh_file": "plates", "optics.shadows": True, "sail.tangent": "in_plane"}, True),
         ({"sail.table_file": "whole"}, True),
+        (SMALL | ORBIT, False),
+        (ORBIT | {"sail.table_file": "whole", "held_to": "sun"}, True),
     ],
 )
 def test_basilisk_feels_the_same_sunlight(files, keys, borrowed):
@@ -109,4 +112,5 @@ def test_basilisk_feels_the_same_sunlight(files, keys, borrowed):
     for name in ("srp_force", "disturbance"):
         assert np.abs(ours[name].values).max() > 1e-6
         assert theirs[name].values == pytest.approx(ours[name].values, rel=1e-5, abs=1e-10)
+    assert theirs["attitude"].values == pytest.approx(ours["attitude"].values, abs=1e-8)
     assert any("is no check" in warning for warning in theirs.summary["warnings"]) == borrowed

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
 from sail_dynamics.basilisk.hub import Hub
+from sail_models.orbit import Orbit, place_at
 from sail_models.srp import Sunlight
 from sail_models.sun_grid import grid_loads
 
@@ -19,7 +20,8 @@ class Outside:
     """The facets are evaluated every `srp.period_s`, and their load is held in between."""
 
     def __init__(self, real: Scenario, hub: Hub) -> None:
-        self._hub, self._period_s, self._light = hub, real.srp.period_s, Sunlight(real)
+        self._hub, self._period_s = hub, real.srp.period_s
+        self._light = Sunlight(real, Orbit.new())  # Basilisk's attitudes are always inertial
         self._steps = [fault for fault in real.faults if fault.kind == "torque_step"]
         self._edges = {edge for fault in self._steps for edge in (fault.start_s, fault.end_s)}
         self._sun, self._rcd_way = messaging.SpicePlanetStateMsg(), 0.0
@@ -43,7 +45,7 @@ class Outside:
 
     def refresh(self, time_s: int) -> None:
         if time_s % self._period_s == 0:
-            self._shine()
+            self._shine(time_s)
         elif time_s not in self._edges:
             return
         added = (np.array(fault.torque_nm) for fault in self._steps if fault.active(time_s))
@@ -58,11 +60,12 @@ class Outside:
 
     def _add_facets(self) -> None:
         """One of Basilisk's is lit on one side, so light on the back takes a second."""
-        surface = self._light.constants.surface
-        scale, membrane = self._light.constants.pressure / _PRESSURE_AT_1_AU, surface.membrane
+        light = self._light.constants
+        surface, scale = light.surface, light.pressure_at_1_au / _PRESSURE_AT_1_AU
+        membrane = surface.membrane
         faces = [(1, membrane.front), (-1, membrane.back)][: 2 if membrane.back_light else 1]
         unturned, no_hinge = np.eye(3).tolist(), [0.0, 0.0, 0.0]
-        self._facets.setNumFacets(len(faces) * surface.facets)
+        self._facets.setNumFacets(len(faces) * int(surface.facets))
         for way, face in faces:
             # Basilisk's diffuse term is two thirds of its coefficient; it has no other for heat.
             optics = 1.5 * face.diffuse, face.specular
@@ -70,10 +73,12 @@ class Outside:
                 normal = [way * part for part in rest[:3]]
                 self._facets.addFacet(scale * area, unturned, normal, no_hinge, rest[3:], *optics)
 
-    def _shine(self) -> None:
+    def _shine(self, time_s: int) -> None:
+        self._light.move_to(time_s)
         light = self._light.constants
+        away_m = _AU_M * place_at(light.orbit, float(time_s))[1]
         sun_a, sun = light.sun_a, messaging.SpicePlanetStateMsgPayload()
-        sun.PositionVector = (self._hub.state.r_BN_N + _AU_M * sun_a).tolist()  # however we drift
+        sun.PositionVector = (self._hub.state.r_BN_N + away_m * sun_a).tolist()  # however we drift
         self._sun.write(sun)
         self._facets.computeForceTorque(0.0, 0.0)
         self.force_b = np.ravel(self._facets.forceExternal_B)
