@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
+from big_sail import big_sail, big_set_up
 from first_release import first_release, own_start
 
 from sail_core.signals import use_one_blas_thread
@@ -236,6 +237,8 @@ BENCHMARKS = {
         long_direct,
         long_ros,
         leak,
+        big_sail,
+        big_set_up,
     )
 }
 

@@ -10,9 +10,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from trimesh import Trimesh
+from big_sail import as_mesh
 from trimesh.ray.ray_pyembree import RayMeshIntersector
-from trimesh.triangles import to_kwargs
 
 from sail_core import Scenario, load_scenario
 from sail_core.arrays import Floats
@@ -40,7 +39,7 @@ def summed(scenario: Scenario, mesh: Floats, sun_b: Floats) -> Floats:
 def by_many_rays(scenario: Scenario) -> Loads:
     """A million rays to the Sun from random points, as many on each facet."""
     corners, mesh = triangles(scenario.sail), facets(scenario.sail)
-    scene, each = RayMeshIntersector(Trimesh(**to_kwargs(corners))), 10**6 // len(corners)
+    scene, each = RayMeshIntersector(as_mesh(corners)), 10**6 // len(corners)
     shares = DRAW.dirichlet((1, 1, 1), (len(corners), each))
     points = np.einsum("fpc,fcx->fpx", shares, corners).reshape(-1, 3)
     patches = np.vstack([mesh[:4].repeat(each, axis=1), points.T])
@@ -74,7 +73,7 @@ def shape(**keys: object) -> Floats:
 
 
 def from_file(folder: Path, corners: Floats, keys: dict[str, bool]) -> Scenario:
-    Trimesh(**to_kwargs(corners)).export(folder / "sail.stl")
+    as_mesh(corners).export(folder / "sail.stl")
     return load_scenario("hold_0", keys | {"sail.mesh_file": folder / "sail.stl"})
 
 

@@ -125,4 +125,4 @@ def _rays(sail: Sail) -> Rays:
 
 
 def _centre(cell: tuple[int, ...]) -> Floats:
-    return np.array(cell) / hypot(*cell)
+    return np.asarray(np.divide(cell, hypot(*cell)))

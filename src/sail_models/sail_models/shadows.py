@@ -76,7 +76,8 @@ class Rays:
         home, start, hit = self._home[hit >= 0], self._points[hit >= 0], hit[hit >= 0]
         leaving, meeting = _dots(self._normal[home], way), _dots(self._normal[hit], way)
         seen = np.minimum(np.abs(leaving), np.abs(meeting)) > _EDGE_ON
-        home, start, hit, leaving, meeting = (v[seen] for v in (home, start, hit, leaving, meeting))
+        home, start, hit = home[seen], start[seen], hit[seen]
+        leaving, meeting = leaving[seen], meeting[seen]
         distance = ((self._centroid[hit] - start) * self._normal[hit]).sum(axis=1) / meeting
         end = start + distance[:, None] * way
         across = 1 / (self._density[home] / np.abs(leaving) + self._density[hit] / np.abs(meeting))
@@ -88,7 +89,8 @@ class Rays:
     def _cover(self) -> Floats:
         """For each facet, how many of six rays from its centroid meet the sail."""
         ways = sun_direction(np.radians([35, 145] * 3), 0.3 + np.arange(6) * pi / 3)
-        return np.sum([self._cast(self._centroid, self._normal, w) >= 0 for w in ways], 0, float)
+        met = [self._cast(self._centroid, self._normal, way) >= 0 for way in ways]
+        return np.asarray(np.sum(met, axis=0), dtype=float)
 
     def _cast(self, points: Floats, normals: Floats, way: Floats) -> NDArray[np.intp]:
         """The facet that each ray meets first, or −1."""
@@ -102,7 +104,8 @@ def shadow_grid(sail: Sail, membrane: Membrane) -> tuple[GridSize, Floats] | Non
     caster = Rays(sail)
     if (clear := _clear_up_to(caster)) is None:
         return None
-    front, clocks = np.linspace(clear, pi / 2, RINGS + 1), np.arange(CLOCKS) * (2 * pi / CLOCKS)
+    front = np.linspace(clear, pi / 2, RINGS + 1)
+    clocks = np.linspace(0, 2 * pi, CLOCKS, endpoint=False)
     loads = np.zeros((2 * RINGS + 1, CLOCKS, 6))
 
     def lost(patches: Floats, sun_b: Floats) -> Floats:

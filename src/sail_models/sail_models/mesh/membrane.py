@@ -38,7 +38,8 @@ def single_skin(triangles: Floats) -> Floats:
 
         rank = mesh.ranks(sheet)[shown]
         hidden[shown] = covered(mesh.corners[shown], mesh.normal[shown], rank, THIN * span)
-    return mesh.corners[real & ~hidden & ~mesh.rims(sheet, hidden, THIN * span)]
+    kept: Flags = real & ~hidden & ~mesh.rims(sheet, hidden, THIN * span)
+    return mesh.corners[kept]
 
 
 def _labels(rows: NDArray[Any]) -> Indices:

@@ -44,4 +44,4 @@ def _ears(corners: Floats, normal: Floats) -> Floats:
         elif (tries := tries + 1) > len(left):
             raise ValueError("a polygon crosses itself")
         at = (at + 1) % len(left)
-    return corners[np.array(ears)]
+    return np.take(corners, ears, axis=0)
