@@ -28,6 +28,7 @@
   <export>
     <build_type>ament_cmake</build_type>
     <!-- rosdep has no key for these. -->
+    <pip_depend>brahe</pip_depend>
     <pip_depend>mcap</pip_depend>
     <pip_depend>pyarrow</pip_depend>
     <pip_depend>viser</pip_depend>

@@ -1,6 +1,7 @@
 """A run as files for other tools."""
 
 import json
+import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,37 +10,45 @@ from typing import BinaryIO
 
 import numpy as np
 
+from sail_analysis.aem import Origin, write_aem
 from sail_analysis.run import Run
 from sail_analysis.run_folder import claim_folder
 from sail_analysis.run_info import stored_scenario
 from sail_core.arrays import Floats
 from sail_core.files import whole_file
 from sail_core.scenario.load import scenario_yaml
+from sail_core.user_file import FILES_FOLDER
 
 _Writer = Callable[[BinaryIO], object]
 
 
-def export(run: Run, kind: str, out: Path) -> list[Path]:
-    """Fill a new folder with tables (`csv`, `parquet`), `run.mat`, or figures (`png`, `pdf`).
+def export(run: Run, kind: str, out: Path, origin: Origin | None = None) -> list[Path]:
+    """Fill a new folder with tables (`csv`, `parquet`), `run.mat`, figures (`png`, `pdf`), or
+    `attitude.aem`, which needs an `origin`.
 
     After an error the folder is left empty, so that the same command can be given again.
     """
-    claim_folder(out, "scenario.yaml", stored_scenario(run.scenario, run.summary["version"]))
+    text = stored_scenario(run.scenario, run.summary["version"])
+    claim_folder(out, "scenario.yaml", text, (f for f in run.scenario.files() if f.present))
     written = [out / "scenario.yaml"]
     try:
-        for name, write in _files(run, kind):
+        for name, write in _files(run, kind, origin):
             with whole_file(out / f"{name}.{kind}") as file:
                 write(file)
             written.append(out / f"{name}.{kind}")
     except BaseException:
         for path in written:
             path.unlink(missing_ok=True)
+        shutil.rmtree(out / FILES_FOLDER, ignore_errors=True)
         raise
     return sorted(written)
 
 
-def _files(run: Run, kind: str) -> Iterator[tuple[str, _Writer]]:
-    if kind == "mat":
+def _files(run: Run, kind: str, origin: Origin | None) -> Iterator[tuple[str, _Writer]]:
+    if kind == "aem":
+        assert origin is not None
+        yield "attitude", partial(write_aem, run, origin)
+    elif kind == "mat":
         yield "run", partial(_write_mat, run)
     elif kind in ("png", "pdf"):
         from sail_analysis.figures import draw, figures_of, save

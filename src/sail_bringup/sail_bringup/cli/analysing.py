@@ -10,6 +10,7 @@ from sail_bringup.cli.options import RunPath
 from sail_core.errors import InputError
 
 _MAX_COMPARED = 8
+_USUAL_EPOCH = "2000-01-01T12:00:00"
 
 
 class Format(StrEnum):
@@ -18,6 +19,13 @@ class Format(StrEnum):
     MAT = "mat"
     PNG = "png"
     PDF = "pdf"
+    AEM = "aem"
+
+
+class Frame(StrEnum):
+    EME2000 = "EME2000"
+    GCRF = "GCRF"
+    ICRF = "ICRF"
 
 
 def report(
@@ -68,7 +76,8 @@ def export(
         typer.Option(
             "--format",
             case_sensitive=False,
-            help="csv and parquet: a table for each topic. mat: one file. png and pdf: figures.",
+            help="csv and parquet: a table for each topic. mat: one file. png and pdf: figures. "
+            "aem: the attitude, as a CCSDS Attitude Ephemeris Message.",
         ),
     ] = Format.CSV,
     out: Annotated[
@@ -77,16 +86,35 @@ def export(
             metavar="DIR", help="A new folder. Default: one in the run, named for the format."
         ),
     ] = None,
+    epoch: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help=f"For aem: the UTC time of second 0. Default: {_USUAL_EPOCH}."
+        ),
+    ] = None,
+    frame: Annotated[
+        Frame | None,
+        typer.Option(
+            case_sensitive=False,
+            help=f"For aem: the inertial frame that frame a stands for. Default: {Frame.EME2000}.",
+        ),
+    ] = None,
 ) -> None:
-    """Write a run's signals, with units, or its figures."""
+    """Write a run's signals, with units, its figures, or its attitude for other tools."""
     from sail_analysis import export as exporting
     from sail_analysis import load_run
+    from sail_analysis.aem import Origin
     from sail_analysis.usage import warning_lines
 
+    origin = None
+    if kind == Format.AEM:
+        origin = Origin.parse(_USUAL_EPOCH if epoch is None else epoch, str(frame or Frame.EME2000))
+    elif epoch is not None or frame:
+        raise InputError(f"{'--frame' if frame else '--epoch'}: is only for --format aem")
     loaded = load_run(run)
-    paths = exporting.export(loaded, kind, out or _beside(run, kind))
+    paths = exporting.export(loaded, kind, out or _beside(run, kind), origin)
     notes = [note for note in loaded.notes if note not in loaded.summary["warnings"]]
-    print(*warning_lines(loaded.summary), *notes, *paths, sep="\n")
+    print(*warning_lines(loaded.summary), *notes, *filter(None, [origin]), *paths, sep="\n")
 
 
 def recover(run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]) -> None:

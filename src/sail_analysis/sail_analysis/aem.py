@@ -1,0 +1,105 @@
+"""The true attitude as a CCSDS Attitude Ephemeris Message (504.0-B-2), in its KVN form."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, BinaryIO, Self
+from unicodedata import combining, normalize
+
+import numpy as np
+
+from sail_analysis.attitude import inertial_quaternions
+from sail_analysis.run import Run
+from sail_core.arrays import Floats
+from sail_core.errors import InputError
+
+_YEARS = range(1972, 3000)  # before then, UTC had seconds of another length
+_LINES_AT_ONCE = 20_000
+_DECIMALS = 15  # brahe writes no exponent, and a line may have 254 characters
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A scenario has no date, and no place among the stars. These are given to it."""
+
+    epoch: datetime
+    """Of second 0, in UTC."""
+    frame: str
+    """The inertial frame that frame a is taken to be."""
+
+    @classmethod
+    def parse(cls, epoch: str, frame: str) -> Self:
+        try:
+            given = datetime.fromisoformat(epoch.strip().upper())
+        except ValueError:
+            cause = f"must be a date and time such as 2030-06-01T12:00:00, not {epoch!r:.60}"
+            raise InputError(f"--epoch: {cause}") from None
+        if given.year not in _YEARS:
+            raise InputError(f"--epoch: its year must be from {_YEARS[0]} to {_YEARS[-1]}")
+        return cls(given.astimezone(UTC) if given.tzinfo else given.replace(tzinfo=UTC), frame)
+
+    def __str__(self) -> str:
+        epoch = self.epoch.replace(tzinfo=None).isoformat()
+        return f"Second 0 of the run is taken to be {epoch} UTC, and frame a to be {self.frame}."
+
+
+def write_aem(run: Run, origin: Origin, file: BinaryIO) -> None:
+    """A line for each second. A gap in the bag ends a segment, so no reader interpolates in it."""
+    known = np.isfinite(run["attitude"].values).all(axis=1)
+    times, euler = run["attitude"].time_s[known], run["attitude"].values[known]
+    if not len(times):
+        raise InputError("the run holds no attitude to export")
+    xyzw = inertial_quaternions(run.scenario, times, euler)
+    # q and −q are one attitude, but a reader that interpolates needs no jump between them.
+    jumps = np.einsum("ij,ij->i", xyzw[1:], xyzw[:-1]) < 0
+    xyzw[1:][np.cumsum(jumps) % 2 == 1] *= -1
+    xyzw = xyzw.round(_DECIMALS) + 0.0
+
+    name = _plain(run.scenario.name, 100) or "UNKNOWN"
+    remarks = [
+        f"Simulated: the true attitude under {run.scenario.manager}, seed {run.scenario.seed}.",
+        str(origin),
+        f"The run's status is {run.summary['status']}.",
+    ]
+    comments = "".join(f"COMMENT {_plain(remark, 200)}\n" for remark in remarks)
+    gaps = np.flatnonzero(np.diff(times) > 1) + 1
+    for number, segment in enumerate(zip(np.split(times, gaps), np.split(xyzw, gaps), strict=True)):
+        for part, text in enumerate(_messages(name, origin, *segment)):
+            head, _, rest = text.partition("\nMETA_START\n")
+            meta, _, data = rest.partition("\nDATA_START\n")
+            if not part:
+                opening = f"{'' if number else head}\nMETA_START\n{comments}{meta}\nDATA_START\n"
+                file.write(opening.encode("ascii"))
+            file.write(data.partition("DATA_STOP")[0].encode("ascii"))
+        file.write(b"DATA_STOP\n")
+
+
+def _messages(name: str, origin: Origin, times: Floats, xyzw: Floats) -> Iterator[str]:
+    """One segment as several messages with the same metadata, which keeps brahe's memory small."""
+    from brahe import Epoch, Quaternion, TimeSystem
+    from brahe.ccsds import AEM, AEMAttitudeState, AEMSegment
+
+    at, nanos = origin.epoch, 1e3 * origin.epoch.microsecond
+    zero: Any = Epoch.from_datetime(  # Any, since brahe's types do not let one add seconds
+        at.year, at.month, at.day, at.hour, at.minute, at.second, nanos, TimeSystem.UTC
+    )
+    span = zero + float(times[0]), zero + float(times[-1])
+    for first in range(0, len(times), _LINES_AT_ONCE):
+        rows = slice(first, first + _LINES_AT_ONCE)
+        segment = AEMSegment(
+            name, "UNKNOWN", origin.frame, "SC_BODY_1", "UTC", *span, "QUATERNION", "SUN"
+        )
+        # The turn of the axes from a to b is the same four numbers that turn body vectors into a.
+        for time_s, (x, y, z, w) in zip(times[rows].tolist(), xyzw[rows].tolist(), strict=True):
+            turn = Quaternion(w, x, y, z)
+            segment.add_state(AEMAttitudeState.from_quaternion(zero + time_s, turn))
+        message = AEM("solar-sail-momentum")
+        message.add_segment(segment)
+        yield message.to_string("KVN")
+
+
+def _plain(text: str, most: int) -> str:
+    """One line of ASCII, with no `=` and none of the brackets that would mark a unit."""
+    letters = "".join(c for c in normalize("NFKD", text) if not combining(c))
+    return re.sub(r"[^ -~]|[=\[\]]", "_", " ".join(letters.split()))[:most].strip()
