@@ -81,8 +81,9 @@ def _messages(name: str, origin: Origin, times: Floats, xyzw: Floats) -> Iterato
     from brahe.ccsds import AEM, AEMAttitudeState, AEMSegment
 
     at, nanos = origin.epoch, 1e3 * origin.epoch.microsecond
-    zero: Any = Epoch.from_datetime(  # Any, since brahe's types do not let one add seconds
-        at.year, at.month, at.day, at.hour, at.minute, at.second, nanos, TimeSystem.UTC
+    utc: Any = TimeSystem.UTC  # Any, since brahe's types are wrong about this and about sums
+    zero: Any = Epoch.from_datetime(
+        at.year, at.month, at.day, at.hour, at.minute, at.second, nanos, utc
     )
     span = zero + float(times[0]), zero + float(times[-1])
     for first in range(0, len(times), _LINES_AT_ONCE):
