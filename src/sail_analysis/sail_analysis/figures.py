@@ -78,7 +78,7 @@ def _draw_panel(axes: Any, panel: Panel, run: tuple[str, int] | None, bands: boo
         if trace.band and bands:
             axes.fill_between(*trace.band, color=colour, alpha=0.15, linewidth=0)
     if run is None or run[1] == 0:
-        for (name, level), style in zip(panel.limits.items(), ("-", ":"), strict=False):
+        for (name, level), style in zip(panel.limits.items(), ("-", ":", "-.", "--"), strict=False):
             axes.axhline(level, color="#555555", linewidth=0.6, linestyle=style, label=name)
             axes.axhline(-level, color="#555555", linewidth=0.6, linestyle=style)
         if panel.view and (bands or not panel.traces[0].band):

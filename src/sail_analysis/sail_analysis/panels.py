@@ -38,7 +38,7 @@ class Panel:
     unit: str
     traces: list[Trace]
     limits: dict[str, float] = field(default_factory=dict)
-    """Levels drawn on both sides of zero."""
+    """Up to four levels, drawn on both sides of zero."""
     view: tuple[float, float] | None = None
     """The range shown at first, where a start-up transient would hide the rest."""
     first_on_top: bool = False
@@ -76,13 +76,19 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
     for axis, trace in enumerate(attitude):
         trace.against = curve("reference_attitude", axis, degrees)
     soft = (scenario.preview if scenario.manager == "preview" else scenario.mpc).soft_limit_fraction
-    capacities = real.wheels.capacities()
+    capacities = real.wheels.capacities()[: real.wheels.count]
     limits = {"hard limit": capacities[0], "soft limit": soft * scenario.wheels.least_capacity()}
     if capacities.min() < capacities.max():
-        limits = {f"limit of {nms:g}": nms for nms in sorted(set(capacities.tolist()))}
+        limits = {
+            f"limit of {', '.join(map(str, 1 + np.flatnonzero(capacities == nms)))}": nms
+            for nms in np.unique(capacities).tolist()
+        }
     wheels = each("wheel_momentum", _WHEEL_NAMES[: real.wheels.count])
-    roll = "Thruster pulses" if real.thrusters.fitted else "RCD pulses"
-    reach = {"reach": 100 * max(real.amt.max_position_m)}
+    roll, pulses, most = "RCD pulses", _pulses(run, buckets), 1.2
+    if real.thrusters.fitted:  # whose pulses are small parts of a second
+        roll, most = "Thruster pulses", 1.2 * (np.abs(pulses[1]).max(initial=0) or 1)
+    x, y = (100 * reach_m for reach_m in real.amt.max_position_m)
+    reach = {"reach": x} if x == y else {"reach along b1": x, "reach along b2": y}
     return [
         Panel("attitude", "Attitude (reference dashed)", "deg", attitude),
         Panel(
@@ -93,12 +99,16 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
             "Pointing error about each axis",
             "arcsec",
             each("pointing_error_about", _AXIS_NAMES, 1 / ARCSEC),
-            dict(zip(("3σ required, b1 and b2", "b3"), POINTING_3SIGMA_ARCSEC[1:], strict=True)),
+            dict(
+                zip(
+                    ("Solar Cruiser's 3σ, b1 and b2", "b3"), POINTING_3SIGMA_ARCSEC[1:], strict=True
+                )
+            ),
         ),
         Panel("wheels", "Wheel momentum", "N·m·s", wheels, limits),
         Panel("momentum", "Body momentum", "N·m·s", each("body_momentum", _AXIS_NAMES)),
         Panel("amt", "AMT position", "cm", each("amt_position", ("b1", "b2"), 100.0), reach),
-        Panel("rcd", roll, "signed duty", [Trace("", _pulses(run, buckets))], view=(-1.2, 1.2)),
+        Panel("rcd", roll, "signed duty", [Trace("", pulses)], view=(-most, most)),
         *(_disturbance(run, axis, buckets) for axis in range(3)),
         Panel("solver", "Solver status", "", [Trace("", curve("solver_status"))], view=(-0.3, 2.3)),
     ]
@@ -115,12 +125,13 @@ def sensor_errors(run: Run) -> dict[str, tuple[str, str, tuple[str, ...], Floats
     true_xyzw = inertial_quaternions(run.scenario, run["gyro"].time_s, truth("attitude"))
     tracker = rotation_between(true_xyzw, run["star_tracker"].values)
     gyro = run["gyro"].values - truth("rate")
-    wheels = run["tachometer"].values - truth("wheel_momentum")
+    count = run.scenario.plant().wheels.count
+    wheels = (run["tachometer"].values - truth("wheel_momentum"))[:, :count]
     amt = run["amt_encoder"].values - truth("amt_position")
     return {
         "star_tracker": ("Star tracker", "arcsec", _AXIS_NAMES, tracker / ARCSEC),
         "gyro": ("Gyro", "deg/h", _AXIS_NAMES, gyro / ARCSEC),
-        "tachometer": ("Tachometers", "mN·m·s", _WHEEL_NAMES, 1e3 * wheels),
+        "tachometer": ("Tachometers", "mN·m·s", _WHEEL_NAMES[:count], 1e3 * wheels),
         "amt_encoder": ("AMT encoders", "mm", ("b1", "b2"), 1e3 * amt),
     }
 

@@ -9,8 +9,8 @@ from sail_core.arrays import Flags, Floats, Records
 from sail_core.scenario.sail import Sail
 from sail_core.scenario.schema import Scenario
 from sail_models.load_table import read_table
+from sail_models.rays import Rays
 from sail_models.sail_shape import facets
-from sail_models.shadows import Rays
 from sail_models.sun_direction import sun_direction
 from sail_models.surface_checks import can_cast_rays
 

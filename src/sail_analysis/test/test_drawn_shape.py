@@ -38,3 +38,6 @@ def test_the_gauges_follow_the_vehicle(recorded):
     page = gauges(Track(recorded).at(0)._replace(wheel_momentum=np.array([1, 1, 1, 0])), real)
     assert [name in page for name in ("Wheel 3", "Wheel 4", "Thrusters")] == [True, False, True]
     assert all(f"width: {width}%" in page for width in (50.0, 25.0, 12.5))
+    small = load_scenario("hold_0", {"wheels.max_momentum_nms": 0.015})
+    moment = Track(recorded).at(0)._replace(wheel_momentum=np.full(4, 0.00123))
+    assert "+1.23 mN·m·s" in gauges(moment, small)

@@ -5,7 +5,7 @@ The frame `inertial` is a. Within it turn `sail`, which is b at the sail's centr
 """
 
 from collections.abc import Iterable
-from math import cos, sin
+from math import cos, log10, sin
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ _JOINT_NAMES = ["wheel_1", "wheel_2", "wheel_3", "wheel_4", "amt_b1", "amt_b2"]
 _ARROW, _CUBE, _LINE_STRIP, _TEXT, _TRIANGLE_LIST = 0, 1, 4, 9, 11
 _MOST_FACETS = 10_000  # of a user's mesh, which goes out as one message
 _SILVER, _BLUE, _YELLOW, _RED = (0.8, 0.8, 0.85), (0.2, 0.4, 0.9), (1.0, 0.8, 0.1), (0.9, 0.2, 0.2)
-_TORQUE_OF_A_BOOM_NM = 1e-3  # the torque whose arrow is as long as a boom
+_ARROW_NM, _ARROW_REACH_M = 1e-3, 29.5  # the torque whose arrow is as long as such a sail's reach
 _ZERO, _UNTURNED = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
 _UNKNOWN, _ABSENT = np.zeros(9), np.array([-1.0, *[0.0] * 8])  # an Imu's covariances
 
@@ -117,7 +117,9 @@ class Scene:
         length = self._shape.reach_m
         incidence, clock = truth["sun_incidence"], truth["sun_clock"]
         sun_b = (-sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence))
-        torque = truth["disturbance_b"] / _TORQUE_OF_A_BOOM_NM
+        # A sail's torques go with the cube of its size.
+        unit_nm = _ARROW_NM * 10.0 ** round(3 * log10(length / _ARROW_REACH_M))
+        torque = truth["disturbance_b"] / unit_nm
         widths = (length / 100, length / 40, 0.0)
         return self._types["MarkerArray"](
             [

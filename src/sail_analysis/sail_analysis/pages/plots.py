@@ -21,6 +21,8 @@ from sail_analysis.panels import (
 from sail_analysis.run import Run
 
 _BUCKETS = 6000  # shared among the runs of a page
+_DASHES = "solid", "dotted", "dashdot", "dashed"
+_NO_TRACE = Trace("", (np.zeros(0), np.zeros(0)))
 
 
 def linked_plots(runs: Mapping[str, Run]) -> Any:
@@ -42,11 +44,13 @@ def linked_plots(runs: Mapping[str, Run]) -> Any:
     for same in zip(*each, strict=True):
         views = [panel.view for panel in same if panel.view]
         view = (min(v[0] for v in views), max(v[1] for v in views)) if views else None
-        for index, component in enumerate(same[0].traces):
-            traces = [
-                replace(p.traces[index], label=name) for name, p in zip(runs, same, strict=True)
+        titles = " and ".join(dict.fromkeys(panel.title for panel in same))
+        for index, component in enumerate(max((panel.traces for panel in same), key=len)):
+            traces = [  # a run with no fourth wheel keeps its place, and so its colour
+                replace(p.traces[index], label=name) if index < len(p.traces) else _NO_TRACE
+                for name, p in zip(runs, same, strict=True)
             ]
-            title = ": ".join(filter(None, [same[0].title, component.label]))
+            title = ": ".join(filter(None, [titles, component.label]))
             plots.append(
                 _plot(replace(same[0], title=title, traces=traces, view=view), time, faults)
             )
@@ -85,7 +89,7 @@ def _plot(panel: Panel, time: Any, faults: list[tuple[float, float, str]]) -> An
     lines = [renderers[0] for renderers in drawn.values()]
     tips = [("", "$name"), ("time (s)", "@x{0}"), (panel.unit, "@y")]
     plot.add_tools(models.HoverTool(renderers=lines, tooltips=tips))
-    for (name, level), dash in zip(panel.limits.items(), ("solid", "dotted"), strict=False):
+    for (name, level), dash in zip(panel.limits.items(), _DASHES, strict=False):
         drawn[name] = [
             plot.line([0, time.end], [side, side], color="#555555", line_dash=dash)
             for side in (level, -level)

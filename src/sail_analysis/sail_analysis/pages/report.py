@@ -11,7 +11,11 @@ from sail_analysis.pages.plots import linked_plots
 from sail_analysis.panels import POINTING_3SIGMA_ARCSEC, sensor_errors
 from sail_analysis.run import Run
 from sail_analysis.usage import usage_rows, verdict
+from sail_core.scenario.file_keys import with_stored_names
 from sail_core.scenario.load import scenario_yaml
+from sail_core.scenario.sail import SAIL_FILE_KEYS
+from sail_core.scenario.schema import Scenario
+from sail_core.scenario.yaml_text import dump_yaml
 from sail_ros.parameters import flatten
 
 _HOW_TO_ZOOM = (
@@ -141,6 +145,15 @@ def _verdicts(run: Run, prefix: str) -> list[tuple[str, str]]:
 
 
 def _differences(runs: Mapping[str, Run]) -> list[list[str]]:
-    each = [{key: str(value) for key, value, _ in flatten(run.scenario)} for run in runs.values()]
-    rows = [[key, *(keys[key] for keys in each)] for key in each[0]]
+    each = [_keys(run.scenario) for run in runs.values()]
+    names = dict.fromkeys(key for keys in each for key in keys)
+    rows = [[key, *(keys.get(key, "-") for keys in each)] for key in names]
     return [[cell[:400] for cell in row] for row in rows if len(set(row[1:])) > 1]
+
+
+def _keys(scenario: Scenario) -> dict[str, str]:
+    """Those that are set. A file goes by its name and digest, since each run has its own copy."""
+    keys = {key: str(value) for key, value, _ in flatten(scenario)}
+    stored = with_stored_names(scenario.plain())
+    keys["truth"] = dump_yaml(stored["truth"]).strip()
+    return keys | {f"sail.{k}": stored["sail"][k] for k in SAIL_FILE_KEYS if f"sail.{k}" in keys}

@@ -12,6 +12,7 @@ from sail_core.scenario.schema import Scenario
 
 _FULL = (235, 90, 60)
 _NEARLY_FULL = 0.8  # of a wheel's capacity
+_SMALL_WHEEL_NMS = 0.1
 _BOX = "padding: 2px 12px 8px; font-size: 13px; overflow-wrap: anywhere"
 
 
@@ -38,19 +39,22 @@ def remark(text: str) -> str:
 
 
 def gauges(moment: Moment, real: Scenario) -> str:
-    rows = []
+    rows, small = [], real.wheels.least_capacity() < _SMALL_WHEEL_NMS
     for index, capacity in enumerate(real.wheels.capacities()[: real.wheels.count]):
         held, works = moment.wheel_momentum[index], moment.wheel_ok[index]
         colour = REFERENCE if works and abs(held) < _NEARLY_FULL * capacity else _FULL
         name = f"Wheel {index + 1}{'' if works else ', failed'}"
-        rows.append(_row(name, _bar(held / capacity, colour), f"{held:+.3f} N·m·s"))
+        amount = f"{1e3 * held:+.2f} mN·m·s" if small else f"{held:+.3f} N·m·s"
+        rows.append(_row(name, _bar(held / capacity, colour), amount))
     for axis, at, reach in zip("12", moment.amt_position, real.amt.max_position_m, strict=True):
         rows.append(
             _row(f"AMT b{axis}", _bar(at / reach if reach else 0, BUS), f"{100 * at:+.1f} cm")
         )
     duty = moment.rcd_duty
     state = f"on, {'+' if duty > 0 else '−'}b3" if duty else "off"
-    name = "Thrusters" if real.thrusters.fitted else "RCDs"
+    name = "RCDs"
+    if real.thrusters.fitted:  # a pulse is too small a part of its second for a bar
+        name, duty = "Thrusters", float(np.sign(duty))
     rows.append(_row(name, _bar(duty, RCD_POSITIVE if duty > 0 else RCD_NEGATIVE), state))
 
     sun_b = SO3.from_quaternion_xyzw(moment.attitude_xyzw).inverse() @ moment.sun_a

@@ -16,19 +16,15 @@ from sail_studies.campaign.plan import Plan
 from sail_studies.campaign.rows import Row
 from sail_studies.campaign.statistics import Driver, drivers, loss_interval
 
-_MEASURES = {
-    "Peak wheel (N·m·s)": ("peak_wheel_nms", 1.0, ".2f"),
-    "AMT travel (cm)": ("amt_travel_m", 100.0, ".0f"),
-    "RCD on-time (s)": ("rcd_on_s", 1.0, ".0f"),
-    "RCD cycles": ("rcd_cycles", 1.0, ".0f"),
-}
+_SMALL_PEAK_NMS = 0.05
 _LISTED, _PLOTTED_GROUPS = 100, 12
 
 
 def outcome_rows(plan: Plan, rows: Sequence[Row]) -> list[list[str]]:
     """A row for each scenario, grid point and manager."""
     counted = "Runs", "Failed", "Set aside", "Lost", "Warnings"
-    table = [["", *counted, "Loss rate (95% interval)", *_MEASURES]]
+    measures = _measures(rows)
+    table = [["", *counted, "Loss rate (95% interval)", *measures]]
     for label, group in _groups(plan, rows, by_grid=True).items():
         judged, kept = _judged(group), _with_status(group, "completed")
         lost, failed = (
@@ -41,7 +37,7 @@ def outcome_rows(plan: Plan, rows: Sequence[Row]) -> list[list[str]]:
             rate = f"{lost / len(judged):.1%} ({low:.1%} to {high:.1%})"
         warnings = sum(row.get("warnings", 0) for row in group)
         counts = len(group), failed, len(group) - failed - len(judged), lost, warnings
-        spreads = [_spread(kept, *measure) for measure in _MEASURES.values()]
+        spreads = [_spread(kept, *measure) for measure in measures.values()]
         table.append([label, *map(str, counts), rate, *spreads])
     return table
 
@@ -89,6 +85,20 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
     return Page(f"Campaign {plan.name}: {len(rows)} runs", verdicts, sections)
 
 
+def _measures(rows: Sequence[Row]) -> dict[str, tuple[str, float, str]]:
+    """Each one's column, scale and format. Small wheels get more decimals."""
+    small = any(0 < (row.get("peak_wheel_nms") or 0) < _SMALL_PEAK_NMS for row in rows)
+    burnt = ["propellant_kg" in row for row in rows]
+    roll = "Thruster" if all(burnt) else "RCD or thruster" if any(burnt) else "RCD"
+    measures = {
+        "Peak wheel (N·m·s)": ("peak_wheel_nms", 1.0, ".4f" if small else ".2f"),
+        "AMT travel (cm)": ("amt_travel_m", 100.0, ".1f" if small else ".0f"),
+        f"{roll} on-time (s)": ("rcd_on_s", 1.0, ".2f" if any(burnt) else ".0f"),
+        f"{roll} cycles": ("rcd_cycles", 1.0, ".0f"),
+    }
+    return measures | ({"Propellant (g)": ("propellant_kg", 1e3, ".3g")} if any(burnt) else {})
+
+
 def _pointing_section(plan: Plan, rows: Sequence[Row]) -> Section:
     columns = {
         f"{window.capitalize()}, b{axis} (″)": f"{window}_pointing_3sigma_arcsec_b{axis}"
@@ -119,7 +129,8 @@ def _groups(plan: Plan, rows: Sequence[Row], by_grid: bool) -> dict[str, list[Ro
     for row in rows:
         point = np.unravel_index(row["case"], plan.shape)[1:-2]
         values = [
-            f"{k}={json.dumps(v[i])}" for (k, v), i in zip(plan.grid.items(), point, strict=True)
+            f"{k}={json.dumps(v[i], ensure_ascii=False)}"
+            for (k, v), i in zip(plan.grid.items(), point, strict=True)
         ]
         groups[", ".join([row["scenario"], row["manager"], *values * by_grid])].append(row)
     return groups
@@ -135,8 +146,9 @@ def _spread(rows: Sequence[Row], column: str, scale: float, style: str) -> str:
 
 def _distributions(groups: dict[str, list[Row]]) -> Figure:
     figure = Figure(figsize=(WIDTH_IN, 4.8), layout="constrained")
+    measures = _measures([row for group in groups.values() for row in group])
     for axes, (title, (column, scale, _)) in zip(
-        figure.subplots(2, 2).flat, _MEASURES.items(), strict=True
+        figure.subplots(2, 2).flat, measures.items(), strict=False
     ):
         for index, (label, group) in enumerate(list(groups.items())[:_PLOTTED_GROUPS]):
             if values := [scale * row[column] for row in _with_status(group, "completed")]:
