@@ -26,7 +26,7 @@ def warnings(tmp_path):
         ("vehicle: {sail_inertia_kg_m2: [100, 100, 13000]}", "vehicle.sail_", "other two, 200"),
         ("vehicle: {bus_inertia_kg_m2: [9, 4, 4]}", "vehicle.bus_", "9 is more than"),
         ("truth.vehicle.bus_inertia_kg_m2.1: 11", "truth.vehicle.bus_", "no body"),
-        ("vehicle.inertia_scale: 4", "vehicle.sail_", "tips of its booms"),
+        ("vehicle.inertia_scale: 4\ntuning: scaled", "vehicle.sail_", "tips of its booms"),
         ("maneuver: {goal_deg: [0, 0, 350], return_s: 1e6}", "maneuver.goal_deg", "where -10°"),
         (
             "maneuver: {initial_deg: [170, 0, 0], waypoints: [{start_s: 0, goal_deg: [-170,0,0]}]}",
@@ -92,7 +92,24 @@ def test_no_shipped_scenario_warns_even_when_cut_short(manager, hardware):
     for name in shipped_scenarios():
         for keys in ({}, {"duration_s": 100}):
             scenario = load_scenario(name, {"manager": manager, "hardware": hardware, **keys})
-            assert scenario_warnings(scenario) == []
+            if not (keys and scenario.maneuver.waypoints):  # which are told of if never flown
+                assert scenario_warnings(scenario) == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "sections"),
+    [
+        ({"vehicle.inertia_scale": 0.5, "wheels.max_momentum_nms": 2}, []),
+        ({"vehicle.inertia_scale": 0.1}, ["adcs"]),
+        ({"vehicle.inertia_scale": 0.1, "adcs.kd_nms_rad": [11, 11, 11]}, []),
+        ({"vehicle.inertia_scale": 0.1, "wheels.max_momentum_nms": 0.1}, ["adcs", "mpc"]),
+        ({"vehicle.inertia_scale": 0.1, "wheels.max_momentum_nms": 0.1, "tuning": "scaled"}, []),
+        ({"wheels.max_momentum_nms": 0.1, "manager": "preview"}, []),
+    ],
+)
+def test_another_vehicle_with_solar_cruisers_tuning_is_warned_of(keys, sections):
+    found = scenario_warnings(load_scenario("slew_15", keys))
+    assert [sentence.split()[4] for sentence in found if sentence.startswith("tuning")] == sections
 
 
 def test_the_single_slew_comes_back_when_the_waypoints_are_taken_away(tmp_path):

@@ -59,10 +59,11 @@ def test_facet_srp(attitude_deg):
     shape = {"tangent": "in_plane", "billow_m": [0.15, 0.05, 0.25, 0.1]}
     light, attitude = Sunlight(load_scenario("hold_0", {"sail": shape})), np.radians(attitude_deg)
     constants = light.constants
+    face = constants.surface.membrane.front
     effector = facetSRPDynamicEffector.FacetSRPDynamicEffector()
     effector.setNumFacets(light.facets.shape[1])
     for facet in light.facets.T:
-        optics = 1.5 * constants["diffuse"], constants["specular"]
+        optics = 1.5 * face.diffuse, face.specular
         effector.addFacet(facet[0], np.eye(3), facet[1:4], np.zeros(3), facet[4:7], *optics)
     where = (1e3 * astroConstants.AU * constants["sun_a"]).tolist()
     sun = messaging.SpicePlanetStateMsg().write(

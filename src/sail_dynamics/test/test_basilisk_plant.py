@@ -51,6 +51,20 @@ EFFECTS = {
         },
         1e-6,
     ),
+    "products of inertia": (
+        {"vehicle.bus_products_kg_m2": [1, -1, 1], "vehicle.sail_products_kg_m2": [900, -400, 600]},
+        1e-6,
+    ),
+    "bus off the axis": ({"vehicle.bus_offset_m": [0.08, -0.05]}, 1e-6),
+    "three unlike wheels": (
+        {
+            "wheels.spin_axes": [[1, 0.2, 0], [0, 1, -0.3], [0.1, 0, 1]],
+            "wheels.max_momentum_nms": [0.03, 0.05, 1],
+            "wheels.max_torque_nm": [0.1, 0.004, 0.002],
+        },
+        1e-6,
+    ),
+    "thrusters": ({"thrusters.fitted": True, "thrusters.least_pulse_s": 10}, 1e-6),
     "misalignment": ({"wheels.misalignment_deg": 2, "seed": 4}, 1e-6),
     "wheel limits": ({"wheels.max_momentum_nms": 0.05, "wheels.max_torque_nm": 0.004}, 1e-6),
     "friction": (FRICTION | SPINNING, 1e-3),
@@ -116,7 +130,8 @@ def test_each_effect_does_the_same_on_both(keys, part):
     assert gap(our_light, their_light, "disturbance_b") < 1e-10 + 0.02 * gap(
         ours, theirs, "attitude"
     )
-    assert abs(theirs["wheel_momentum"]).max() < keys.get("wheels.max_momentum_nms", 1) + 1e-9
+    capacities = np.resize(keys.get("wheels.max_momentum_nms", 1), 4)
+    assert (abs(theirs["wheel_momentum"]) < capacities + 1e-9).all()
 
 
 def test_a_wheel_that_ours_holds_at_rest_creeps_by_less_than_a_second_of_friction():

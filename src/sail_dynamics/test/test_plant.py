@@ -25,20 +25,29 @@ def command(plant, position, pulse=0.0):
 def inertial_momentum(scenario, state, amt_velocity):
     """Summed body by body about the common centre of mass, with none of the plant's formulas."""
     vehicle, rate = scenario.vehicle, state["rate_b"]
-    r, r_rate = np.append(state["amt_position"], vehicle.sail_offset_m), np.append(amt_velocity, 0)
+    r = np.append(state["amt_position"] - vehicle.bus_offset_m, vehicle.sail_offset_m)
+    r_rate = np.append(amt_velocity, 0)
     total = scenario.wheels.axes() @ state["wheel_momentum"]
-    total += np.add(vehicle.bus_inertia_kg_m2, vehicle.sail_inertia_kg_m2) * rate
+    total += (vehicle.inertia("bus") + vehicle.inertia("sail")) @ rate
     bus, sail = vehicle.bus_mass_kg, vehicle.sail_mass_kg
     for mass, share in ((sail, bus / (bus + sail)), (bus, -sail / (bus + sail))):
         total += mass * np.cross(share * r, share * (r_rate + np.cross(rate, r)))
     return Rotation.from_euler("ZYX", state["attitude"][::-1]).apply(total)
 
 
-@pytest.mark.parametrize("bus_kg", [55.5, 12.0, 300.0])
-def test_angular_momentum_is_conserved_as_the_amt_starts_moves_and_stops(bus_kg):
+SKEWED = {
+    "vehicle.bus_products_kg_m2": [1, -0.5, 0.8],
+    "vehicle.sail_products_kg_m2": [900, -400, 600],
+    "vehicle.bus_offset_m": [0.08, -0.05],
+    "wheels.spin_axes": [[1, 0.2, 0], [0, 1, -0.3], [0.1, 0, 1], [-1, 1, 1]],
+}
+
+
+@pytest.mark.parametrize(("bus_kg", "more"), [(55.5, {}), (12.0, {}), (300.0, {}), (40.0, SKEWED)])
+def test_angular_momentum_is_conserved_as_the_amt_starts_moves_and_stops(bus_kg, more):
     kick = {"kind": "torque_step", "start_s": 0, "end_s": 10, "torque_nm": [0.5, -0.8, 1.1]}
     keys = {"srp.scale": 0, "vehicle.bus_mass_kg": bus_kg, "amt.max_rate_m_s": [0.007, 0.003]}
-    scenario = load_scenario("hold_0", keys | {"faults": [kick]})
+    scenario = load_scenario("hold_0", keys | more | {"faults": [kick]})
     plant = Plant(scenario)
     before = inertial_momentum(scenario, fly(plant, 10)[-1], (0, 0))
     command(plant, (0.25, -0.2))

@@ -22,6 +22,17 @@ EXCUSED = {
     "plant": "another plant's own tests fly it",
     "recorder.backend": "it changes no number, and is refused where it is not installed",
     "maneuver.turn": "it matters only to a turn of over 180°, which test_kinematics flies",
+    **{
+        f"{layer}{key}": why
+        for layer in ("", "truth.")
+        for key, why in {
+            "optics.back_light": "it needs the Sun behind a facet; test_own_sunlight flies that",
+            "optics.shadows": "it needs a low Sun; test_own_sunlight flies that",
+            "sail.mesh_file": "test_own_files flies it",
+            "sail.table_file": "test_own_sunlight flies it",
+        }.items()
+    },
+    "maneuver.waypoints_file": "test_user_files reads it into maneuver.waypoints",
 }
 
 SHORT = {
@@ -58,6 +69,13 @@ SETTINGS = [
     {"wheels.initial_momentum_nms": [0.05] * 4, "maneuver.goal_deg": [0, 0, 0]},
     {"maneuver.waypoints": [WAYPOINT]},
     *({"faults": [fault | {"start_s": 250, "end_s": 650}]} for fault in FAULTS),
+    {
+        "thrusters.fitted": True,
+        "wheels.spin_axes": [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]],
+        "wheels.initial_momentum_nms": [0.2, 0.1, 0.6, 0.1],
+        "orbit.semi_major_axis_au": 0.9,
+        "orbit.eccentricity": 0.2,
+    },
 ]
 BASES = [
     [

@@ -19,6 +19,11 @@ from sail_models.srp import Sunlight
 _AREA_M2, _RCD_NM_NMS, _AMT_STEP_M, _BENDING_HZ = 1741.2, 6.525e-5, 0.05, 0.083
 _QUICKEST = 4.0  # a loop at 1 Hz keeps its margins up to here
 _MOST_THRESHOLD = 0.9
+_PAIRS = [
+    (f"{actuator}_{one}_nms", f"{actuator}_{other}_nms")
+    for actuator in ("amt", "rcd")
+    for one, other in (("on", "off"), ("off", "on"))
+]
 
 
 class Size(NamedTuple):
@@ -93,12 +98,17 @@ def _carried_over(scenario: Scenario, usual: Scenario) -> dict[str, Any]:
     for dotted, factor in factors.items():
         section, key = dotted.split(".")
         values[dotted] = np.multiply(getattr(getattr(usual, section), key), factor)
+    for one, other in _PAIRS:  # so that a threshold which is set stays on its side of the other
+        if (ratio := getattr(scenario.baseline, other) / getattr(usual.baseline, other)) != 1:
+            values[f"baseline.{one}"] = ratio * getattr(usual.baseline, one)
     if scenario.adcs.feedback == "sensors":
         key = "sensors.momentum_sigma_nms"
         values[key] = np.maximum(values[key], scenario.wheels.tachometer_step_nms)
     step_m = np.mean(scenario.amt.max_rate_m_s) * scenario.manager_period_s
+    # The least move fills the wheels no faster than on Solar Cruiser, and tilts it no further.
+    least_move = min(capacity, inertia[:2].min() * speed) / authority
     thresholds = {
-        "mpc.amt_threshold": usual.mpc.amt_threshold * _AMT_STEP_M * travel / step_m,
+        "mpc.amt_threshold": usual.mpc.amt_threshold * _AMT_STEP_M * least_move / step_m,
         "mpc.rcd_threshold": usual.mpc.rcd_threshold
         * scenario.manager_period_s
         / equal_rcd_s(scenario),

@@ -13,12 +13,13 @@ from sail_core.scenario.unused_sail import basilisk_sunlight
 
 _ROUNDING = 1e-4  # by which a flat body's inertias may miss their bound
 _LISTED = 4
+_FAR = 3.0  # times Solar Cruiser's size, or that part of it
 _NO_BODY = "no body has these inertias, since {high:g} is more than {cause}."
 
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """Those that can be told before the run. Each begins with the keys that it is about."""
-    parts = _bodies, _long_turns, _late_slews, _other_plants, basilisk_sunlight, _unused
+    parts = _bodies, _untuned, _long_turns, _late_slews, _other_plants, basilisk_sunlight, _unused
     return [sentence for part in parts for sentence in part(scenario)]
 
 
@@ -63,6 +64,28 @@ def _impossible(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 def _moments(scenario: Scenario, key: str) -> list[float]:
     return sorted(scenario.vehicle.inertia_scale * i for i in getattr(scenario.vehicle, key))
+
+
+def _untuned(scenario: Scenario) -> Iterator[str]:
+    """Of a vehicle of another size that is flown with Solar Cruiser's gains or thresholds."""
+    usual = Scenario()
+    sizes = {"adcs": ("inertia", _inertia(scenario) / _inertia(usual))}
+    if scenario.manager in ("baseline", "mpc"):
+        capacity = scenario.wheels.least_capacity() / usual.wheels.least_capacity()
+        sizes[scenario.manager] = "wheel capacity", capacity
+    for section, (what, ratio) in sizes.items():
+        if scenario.tuning == "scaled" or 1 / _FAR <= ratio <= _FAR:
+            continue
+        tuning = "adcs.k" if section == "adcs" else f"{section}."
+        if not any(key.startswith(tuning) for key in _changed_keys(scenario)):
+            yield (
+                f"tuning: the keys of {section} are for Solar Cruiser, and this vehicle has "
+                f"{ratio:.3g} times its {what}. Set them, or set tuning to scaled."
+            )
+
+
+def _inertia(scenario: Scenario) -> float:
+    return sum(_moments(scenario, "bus_inertia_kg_m2") + _moments(scenario, "sail_inertia_kg_m2"))
 
 
 def _long_turns(scenario: Scenario) -> Iterator[str]:
