@@ -15,7 +15,7 @@ from sail_estimator.learning.balance import Known, predict, true_wheels
 from sail_estimator.learning.inputs import Inputs, Observed
 from sail_estimator.learning.local_sunlight import LocalSunlight, centre_on, local_loads
 from sail_estimator.learning.noise import LearntNoise
-from sail_estimator.learning.priors import first_sigmas, told_noise
+from sail_estimator.learning.priors import first_sigmas, told_noise, uncounted_turn
 from sail_estimator.learning.states import BACKLASH, ERROR, MEAN_ERROR, MODEL, MOVING, SIZE, TOTAL
 from sail_estimator.square_root import SquareRootFilter
 from sail_models.commands import encoder_step_m
@@ -53,6 +53,7 @@ class LearningFilter(DisturbanceFilter):
         self._unit_torque = float(self._light.constants.pressure * self._light.area_m2**1.5)
         self._lever, self._capacity = float(self._masses.lever), scenario.wheels.least_capacity()
         self._jolt = self._masses.reduced_mass * abs(self._masses.offset) / self._inertia
+        self._uncounted = uncounted_turn(scenario, self._inertia)
         self._inputs = Inputs(scenario, self._reference)
         drift = scenario.preview.torque_drift_nm * torque_size(self._light.area_m2)
         self._noise = LearntNoise(told_noise(scenario), drift * _AXES)
@@ -101,7 +102,7 @@ class LearningFilter(DisturbanceFilter):
         bow = _NOT_CUBIC * period_s / 12 * np.abs(moved[MOVING:])
         noise = np.zeros(SIZE)
         noise[TOTAL] = _TIMING_S * per_metre * move
-        noise[ERROR] = noise[TOTAL] * period_s / 3 / self._inertia
+        noise[ERROR] = np.hypot(noise[TOTAL] * period_s / 3 / self._inertia, self._uncounted)
         if seen.blind:
             noise[ERROR] += _BLIND_WHEELS * self._capacity * period_s / self._inertia
         if self._scenario.thrusters.fitted:  # a kick, where the model has a push of a whole step

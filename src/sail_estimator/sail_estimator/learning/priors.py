@@ -55,3 +55,11 @@ def told_noise(scenario: Scenario) -> ToldNoise:
         filtered = np.sqrt(fix * np.minimum(np.radians(scenario.gyro.sigma_deg_s), fix))
         latest = np.hypot(filtered, _LEAST_LATEST_ERROR)
     return ToldNoise(np.hypot(mean, _LEAST_MEAN_ERROR), latest, scenario.adcs.feedback != "truth")
+
+
+def uncounted_turn(scenario: Scenario, inertia: Floats) -> Floats:
+    """How far (rad) momentum that the tachometers round away turns the vehicle in a period, beyond
+    what `told_noise` allows anyway. It is nothing on Solar Cruiser, and much on a small sail."""
+    step = scenario.wheels.tachometer_step_nms * (scenario.adcs.feedback == "sensors")
+    turn = step / 12**0.5 * scenario.manager_period_s / inertia
+    return np.maximum(turn - _LEAST_LATEST_ERROR, 0.0)
