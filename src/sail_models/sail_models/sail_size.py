@@ -67,7 +67,7 @@ def mesh_warnings(scenario: Scenario) -> list[str]:
         if not file.present
     ]
     meshes = _meshes(scenario)
-    doubts = [f"{key}: {text}" for key, sail, found in meshes for text in _doubts(sail, found)]
+    doubts = [f"{key}: {text}" for key, sail, found in meshes for text in _doubts(key, sail, found)]
     return [*lost, *doubts, *heavy_sail_warnings(scenario, _mesh_reach_m)]
 
 
@@ -84,15 +84,15 @@ def _meshes(scenario: Scenario) -> Iterator[tuple[str, Sail, Size]]:
             yield key, sail, found
 
 
-def _doubts(sail: Sail, found: Size) -> Iterator[str]:
-    span, mesh = found.span_m, facets(sail)
-    if span >= _LARGEST_M:
+def _doubts(key: str, sail: Sail, found: Size) -> Iterator[str]:
+    span, mesh, unit_key = found.span_m, facets(sail), key.replace("_file", "_unit")
+    if span >= _LARGEST_M and sail.mesh_unit != "mm":
         yield (
             f"its span of {span:.6g} m suggests that the file is in millimetres. If so, set "
-            "sail.mesh_unit to mm."
+            f"{unit_key} to mm."
         )
     elif span < _SMALLEST_M:
-        yield f"its span is only {span:.3g} m. Is {sail.mesh_unit} the right sail.mesh_unit?"
+        yield f"its span is only {span:.3g} m. Is {sail.mesh_unit} the right {unit_key}?"
     seen = np.abs(mesh[1:4]) @ mesh[0]
     if seen[2] < seen.max():
         yield f"it faces b{seen.argmax() + 1} more than b3, which must be the sail's normal."

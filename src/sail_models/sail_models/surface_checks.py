@@ -10,7 +10,10 @@ from sail_models.load_table import read_table
 def check_surface(scenario: Scenario) -> None:
     for prefix, one in (("", scenario), ("truth.", scenario.plant())):
         if one.sail.table_file:
-            read_table(one.sail.table_file)
+            try:
+                read_table(one.sail.table_file)
+            except InputError as error:
+                raise InputError(f"{prefix}sail.table_file: {error}") from None
         elif one.optics.shadows:
             need_rays(prefix)
 

@@ -16,7 +16,7 @@ _FRONT_DEG = np.concatenate([np.arange(0.0, 80.0, 2.0), np.arange(80.0, 90.5, 1.
 def table_rows(scenario: Scenario) -> list[list[float]]:
     """Only as far as the loads are known: with no light on the back, up to edge-on."""
     surface, array = build_surface(scenario)
-    pressure = scenario.srp.pressure_n_m2 or Srp().pressure_n_m2
+    pressure = scenario.srp.pressure_n_m2 * scenario.srp.scale or Srp().pressure_n_m2
     incidences, clocks = _FRONT_DEG, _CLOCKS_DEG
     if scenario.sail.table_file:
         incidences, clocks, *_ = read_table(scenario.sail.table_file)

@@ -195,6 +195,8 @@ def test_files_as_tools_save_them(saved, name, content, area):
         ("a.ply", binary_ply("<")[:-3], "cut short"),
         ("a.ply", TEXT_PLY.replace("3 3 2 4", "3 3 2 -1"), "none of its 5 vertices"),
         ("a.ply", TEXT_PLY.replace("face 2", "face 2000000"), "the limit is 1000000"),
+        ("a.ply", TEXT_PLY.replace("float y", "real y"), "'property real y', which is no property"),
+        ("a.ply", TEXT_PLY.replace("vertex_indices", "corners"), "must list the properties"),
         ("a.ply", SQUARE, "no PLY file"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",

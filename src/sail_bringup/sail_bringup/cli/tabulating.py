@@ -17,12 +17,14 @@ def table(
     settings: Settings = None,
 ) -> None:
     """Write the true sail's force and torque against the Sun's angles, for sail.table_file."""
+    from sail_bringup.announce import introduce
     from sail_bringup.request import requested_scenario
     from sail_core.files import write_whole
     from sail_core.scenario.warnings import scenario_warnings
 
     _check_new(out)
     asked = requested_scenario(scenario, settings or (), without=("manager", "plant"))
+    introduce(asked)
     for sentence in scenario_warnings(asked):
         print(f"warning: {sentence}", file=sys.stderr)
 

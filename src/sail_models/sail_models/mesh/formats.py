@@ -172,7 +172,8 @@ def _obj(data: bytes) -> Floats:
     # As materials of their own, polygons of each size come back whole.
     for size, lines in faces.items():
         vertices += [f"usemtl {size}", *lines]
-    meshes = load_obj(io.StringIO("\n".join(vertices)), skip_materials=True)["geometry"]
+    loaded = load_obj(io.StringIO("\n".join(vertices)), skip_materials=True)
+    meshes = loaded.get("geometry", {"": loaded})  # trimesh 4.4 gives a lone one as it is
     return _joined(_corners(mesh["vertices"], mesh["faces"]) for mesh in meshes.values())
 
 
@@ -190,6 +191,7 @@ def _ply(data: bytes) -> Floats:
         raise _Unfit(f"has {counts['vertex']} vertices; the limit is {3 * MAX_FACETS}")
     if not counts.get("face"):
         raise _Unfit("has no faces: a cloud of points is no sail")
+    _check_properties(lines)
     body = data[head.end() :]
     if form != "ascii":
         try:
@@ -201,6 +203,18 @@ def _ply(data: bytes) -> Floats:
         cause = "is cut short" if len(rows) < listed else "is damaged"
         raise _Unfit(f"{cause}: its header lists {listed} rows, and it has {len(rows)}")
     return _ply_triangles("ascii", lines, b"\n".join(rows).replace(b",", b"."))
+
+
+def _check_properties(lines: list[list[str]]) -> None:
+    for words in lines:
+        listing = words[1:2] == ["list"]
+        if words[0] == "property" and (
+            len(words) != 3 + 2 * listing or not set(words[1 + listing : -1]) <= set(_PLY_TYPES)
+        ):
+            raise _Unfit(f"its header has {shortened(repr(' '.join(words)))}, which is no property")
+    names = {words[-1] for words in lines if words[0] == "property"}
+    if not (names >= set("xyz") and names & {"vertex_index", "vertex_indices"}):
+        raise _Unfit("its header must list the properties x, y, z and vertex_indices")
 
 
 def _ply_triangles(form: str, lines: list[list[str]], body: bytes) -> Floats:
