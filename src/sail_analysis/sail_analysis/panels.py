@@ -75,6 +75,7 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
     attitude = each("attitude", _AXIS_NAMES, degrees)
     for axis, trace in enumerate(attitude):
         trace.against = curve("reference_attitude", axis, degrees)
+    held = ", turning with the Sun line" * (scenario.held_to == "sun")
     soft = (scenario.preview if scenario.manager == "preview" else scenario.mpc).soft_limit_fraction
     capacities = real.wheels.capacities()[: real.wheels.count]
     limits = {"hard limit": capacities[0], "soft limit": soft * scenario.wheels.least_capacity()}
@@ -90,7 +91,7 @@ def panels(run: Run, buckets: int = 4000) -> list[Panel]:
     x, y = (100 * reach_m for reach_m in real.amt.max_position_m)
     reach = {"reach": x} if x == y else {"reach along b1": x, "reach along b2": y}
     return [
-        Panel("attitude", "Attitude (reference dashed)", "deg", attitude),
+        Panel("attitude", f"Attitude{held} (reference dashed)", "deg", attitude),
         Panel(
             "pointing", "Pointing error", "deg", [Trace("", curve("pointing_error", None, degrees))]
         ),

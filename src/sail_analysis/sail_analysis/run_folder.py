@@ -41,8 +41,8 @@ def claim_folder(out: Path, first_file: str, text: str, files: Iterable[UserFile
         check_empty()  # before the lock too, which is a file
         with FolderLock(out, taken):
             check_empty()
+            store_files(files, out)  # first, so that a viewer finds all that the scenario names
             write_whole(out / first_file, text)
-            store_files(files, out)
     except FileExistsError:
         raise InputError(taken) from None
     except OSError as error:

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from sail_analysis.attitude import inertial_quaternions
 from sail_analysis.view.shape import AXES, drawn_shape
 from sail_core import messages, topics
-from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
 from sail_core.topics import Topic
 from sail_ros import wire
@@ -41,7 +41,7 @@ Encoded = list[tuple[Topic, bytes]]
 class Scene:
     def __init__(self, scenario: Scenario, namespace: str) -> None:
         self._real, self._store = scenario.plant(), wire.typestore(TF.type)
-        self._shape = drawn_shape(self._real.sail, _MOST_FACETS)
+        self._nominal, self._shape = scenario, drawn_shape(self._real.sail, _MOST_FACETS)
         self._types: dict[str, Any] = {
             name.rpartition("/")[2]: kind
             for name, kind in self._store.types.items()
@@ -68,8 +68,9 @@ class Scene:
 
     def _motion(self, command: Any) -> dict[Topic, Any]:
         new, state, header = self._types, self._state, self._header(INERTIAL)
-        attitude = _quaternion(state["attitude"])
-        reference = _quaternion(command["reference_attitude"])
+        euler = np.array([state["attitude"], command["reference_attitude"]])
+        turns = inertial_quaternions(self._nominal, np.full(2, float(state["time_s"])), euler)
+        attitude, reference = map(tuple, turns.tolist())
         amt, unknown = state["amt_position"].tolist(), [np.nan] * 2
         x, y = self._real.vehicle.bus_offset_m
         transforms = [
@@ -173,14 +174,3 @@ class Scene:
         new = self._types
         transform = new["Transform"](new["Vector3"](*offset), new["Quaternion"](*turn))
         return new["TransformStamped"](self._header(parent), self._prefix + child, transform)
-
-
-def _quaternion(attitude: Floats) -> tuple[float, ...]:
-    """3-2-1 Euler angles as x, y, z and w: the rotation that turns body vectors into frame a."""
-    (c1, c2, c3), (s1, s2, s3) = np.cos(attitude / 2).tolist(), np.sin(attitude / 2).tolist()
-    return (
-        s1 * c2 * c3 - c1 * s2 * s3,
-        c1 * s2 * c3 + s1 * c2 * s3,
-        c1 * c2 * s3 - s1 * s2 * c3,
-        c1 * c2 * c3 + s1 * s2 * s3,
-    )

@@ -16,6 +16,7 @@ from sail_core.scenario.load import scenario_yaml
 from sail_core.scenario.sail import SAIL_FILE_KEYS
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.yaml_text import dump_yaml
+from sail_models.sail_size import size_lines
 from sail_ros.parameters import flatten
 
 _HOW_TO_ZOOM = (
@@ -52,7 +53,7 @@ def report_page(run: Run) -> Page:
         sections.append(Section("Faults", ["Shaded in the plots."], [table]))
     sections += [
         Section("Plots", [_HOW_TO_ZOOM], plots=[linked_plots({"": run})]),
-        Section("Scenario", listing=scenario_yaml(scenario)),
+        Section("Scenario", size_lines(scenario), listing=scenario_yaml(scenario)),
     ]
     title = f"{scenario.name}: {scenario.manager}, seed {scenario.seed}"
     return Page(title, _verdicts(run, ""), sections)

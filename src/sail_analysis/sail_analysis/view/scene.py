@@ -1,4 +1,4 @@
-"""The vehicle in 3-D. The world is frame a, in metres, with its origin at the sail's centre."""
+"""The vehicle in 3-D, in metres from the sail's centre, in the frame that attitudes are held to."""
 
 from functools import partial
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from sail_models.sail_shape import triangles
 SUN, REFERENCE, BUS = (255, 205, 60), (86, 180, 233), (230, 159, 0)
 RCD_POSITIVE, RCD_NEGATIVE = (0, 200, 140), (235, 110, 190)
 _MEMBRANE, _BOOM, _RCD_OFF = (170, 176, 188), (235, 235, 235), (60, 62, 70)
-_BUS_M = 0.3  # it is drawn as a cube; the scenario has no shape for it
+_BUS_M = 0.15  # it is drawn as a cube; the scenario has no shape for it
 _MOST_FACETS, _MOST_WIRED = 200_000, 20_000
 
 
@@ -152,7 +152,8 @@ class Scene:
         reach = zoom * (self._bus_centred() + corners)
         legs = np.stack([0 * reach, reach], axis=1)
         self._lines("/body/amt", np.concatenate([_loop(reach), legs]), BUS, 1.5)
-        self._bus = self._api.add_box("/body/bus", BUS, (zoom * _BUS_M / 2,) * 3)
+        side_m = min(_BUS_M, 0.6 * max(x, y)) or _BUS_M  # so that it does not hide a short reach
+        self._bus = self._api.add_box("/body/bus", BUS, (zoom * side_m,) * 3)
 
     def _bus_centred(self) -> Floats:
         return np.array([*self._real.vehicle.bus_offset_m, -self._real.vehicle.sail_offset_m])
