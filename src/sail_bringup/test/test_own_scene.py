@@ -19,9 +19,8 @@ def test_the_scene_is_inertial_and_its_arrows_can_be_seen(tmp_path):
     last = {topic: store.deserialize_cdr(data, topic.type) for topic, data in made.items()}
 
     q = last[scene.POSE].pose.orientation
-    sun_b, torque = (
-        np.array([(p := m.points[1]).x, p.y, p.z]) for m in last[scene.MARKERS].markers
-    )
+    tips = [marker.points[1] for marker in last[scene.MARKERS].markers]
+    sun_b, torque = np.array([[tip.x, tip.y, tip.z] for tip in tips])
     reach = np.linalg.norm(sun_b)
     light = Sunlight(run.scenario, Orbit.new())
     light.move_to(200)

@@ -223,3 +223,13 @@ def test_the_unit_and_the_place_are_doubted(saved):
     assert_ours(scenario)
     assert mesh_warnings(scenario) == []
     assert "a span of 59 m, in 256 facets" in size_lines(scenario)[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("f\t1 2 3\n" * 4, "has 5 facets"), ("f 1 2 3 4\n" * 2, "too many"), (SQUARE * 2, "vertices")],
+)
+def test_an_obj_file_is_refused_as_soon_as_it_passes_a_limit(saved, monkeypatch, text, words):
+    monkeypatch.setattr(formats, "MAX_FACETS", 3)
+    with pytest.raises(InputError, match=f"{words}.*the limit is"):
+        check_meshes(saved(SQUARE + text + "f bad", "a.obj"))

@@ -68,9 +68,11 @@ def read_triangles(file: UserFile) -> Floats:
     return triangles
 
 
-def _check_count(facets: int) -> None:
+def _check_count(facets: int, vertices: int = 0) -> None:
     if facets > MAX_FACETS:
         raise _Unfit(f"has {facets} facets; the limit is {MAX_FACETS}")
+    if vertices > 3 * MAX_FACETS:
+        raise _Unfit(f"has {vertices} vertices; the limit is {3 * MAX_FACETS}")
 
 
 def _corners(vertices: Any, faces: Any) -> Floats:
@@ -140,7 +142,8 @@ def _plain_stl(text: str) -> bytes:
 def _obj(data: bytes) -> Floats:
     if "\0" in (text := decode(data).replace("\\\n", " ")):
         raise _Unfit("is no OBJ file: it is not text")
-    _check_count(text.count("\nf "))
+    listed = {key: text.count(f"\n{key} ") + text.count(f"\n{key}\t") for key in "fv"}
+    _check_count(listed["f"], listed["v"])
     vertices, faces, count = list[str](), defaultdict[int, list[str]](list), 0
     farthest: tuple[int, int] = 0, 0
     for line in re.finditer(r"(?m)^[ \t]*(v|f|surf)(?!\S)[ \t]*([^#\n]*)", text):
@@ -160,8 +163,8 @@ def _obj(data: bytes) -> Floats:
             raise _Unfit(cause, text, line.start())
         farthest = max(farthest, (max(corners), line.start()))
         faces[len(corners)].append(f"f {' '.join(map(str, corners))}")
-        count += len(corners) - 2
-    _check_count(count)
+        if (count := count + len(corners) - 2) > MAX_FACETS:
+            raise _Unfit(f"has too many facets, with polygons cut up; the limit is {MAX_FACETS}")
     if farthest[0] > len(vertices):
         cause = f"a face names vertex {farthest[0]}, but the file has {len(vertices)}"
         raise _Unfit(cause, text, farthest[1])
@@ -186,9 +189,7 @@ def _ply(data: bytes) -> Floats:
     form = next(words[1] for words in lines if words[:1] == ["format"])
     lines = [words for words in lines if words[:1] in (["element"], ["property"])]
     counts = {words[1]: int(words[2]) for words in lines if words[0] == "element"}
-    _check_count(counts.get("face", 0))
-    if counts.get("vertex", 0) > 3 * MAX_FACETS:
-        raise _Unfit(f"has {counts['vertex']} vertices; the limit is {3 * MAX_FACETS}")
+    _check_count(counts.get("face", 0), counts.get("vertex", 0))
     if not counts.get("face"):
         raise _Unfit("has no faces: a cloud of points is no sail")
     _check_properties(lines)
