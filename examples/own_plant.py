@@ -19,7 +19,7 @@ class RigidSail:
         self.time_s = 0
         self.attitude = Rotation.from_euler("ZYX", maneuver.initial_deg[::-1], degrees=True)
         self.rate = np.radians(maneuver.initial_rate_deg_s)
-        self.wheels = np.array(scenario.wheels.initial_momentum_nms)
+        self.wheels = scenario.wheels.initial_momenta()
         self.amt = np.zeros(2)
 
     def step(self, actuation: Actuation) -> None:

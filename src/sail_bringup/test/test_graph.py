@@ -64,6 +64,18 @@ def test_real_hardware_gives_the_direct_engines_bag(sail, tmp_path, same_as_dire
     assert sum(t is topics.SENSORS for t, _, _ in Bag(tmp_path / "run").messages()) == 1201
 
 
+def test_another_vehicle_gives_the_direct_engines_bag(sail, tmp_path, same_as_direct):
+    (tmp_path / "v.yaml").write_text(
+        "extends: nea_scout\nduration_s: 1500\nhardware: typical\n"
+        "maneuver.waypoints: [{start_s: 300, goal_deg: [0, 5, 0]}]\n"
+        "wheels: {spin_axes: [[1, 0, 0], [0, 1, 0], [0, 0, 1]], max_torque_nm: 0.004,\n"
+        "  max_momentum_nms: [0.02, 0.02, 0.03], initial_momentum_nms: [0, 0, 0.02]}\n"
+        "truth: {orbit: {eccentricity: 0.12}, thrusters: {thrust_n: 0.045}}"
+    )
+    assert "Propellant" in sail("run", "v.yaml", "--out", "run").ends(0).out
+    same_as_direct("run")
+
+
 def test_runs_at_once_never_hear_each_other_and_one_keeps_a_pace(sail, tmp_path, same_as_direct):
     claim = DomainClaim(None, "/spare")  # which keeps other tests out of the domain
     common = "run", "hold_10", "--set", "duration_s=1500"

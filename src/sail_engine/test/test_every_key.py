@@ -22,12 +22,14 @@ EXCUSED = {
     "plant": "another plant's own tests fly it",
     "recorder.backend": "it changes no number, and is refused where it is not installed",
     "maneuver.turn": "it matters only to a turn of over 180°, which test_kinematics flies",
+    "tuning": "it leaves Solar Cruiser's as it is; test_own_vehicle flies another vehicle",
     **{
         f"{layer}{key}": why
         for layer in ("", "truth.")
         for key, why in {
             "optics.back_light": "it needs the Sun behind a facet; test_own_sunlight flies that",
             "optics.shadows": "it needs a low Sun; test_own_sunlight flies that",
+            "thrusters.least_pulse_s": "it needs a short pulse; test_own_vehicle fires one",
             "sail.mesh_file": "test_own_files flies it",
             "sail.table_file": "test_own_sunlight flies it",
         }.items()
