@@ -17,6 +17,7 @@ from sail_models.srp import Sunlight
 
 # Solar Cruiser's.
 _AREA_M2, _RCD_NM_NMS, _AMT_STEP_M, _BENDING_HZ = 1741.2, 6.525e-5, 0.05, 0.083
+_AMT_M_S = 0.0005
 _QUICKEST = 4.0  # a loop at 1 Hz keeps its margins up to here
 _MOST_THRESHOLD = 0.9
 _PAIRS = [
@@ -33,6 +34,17 @@ class Size(NamedTuple):
     authority: float
     """N: the torque for each metre of the AMT, with the Sun along the normal."""
     reach: float
+    rcd_torque: float
+
+
+class Prices(NamedTuple):
+    """What `preview` counts for the use of each actuator, against the wheels' excess."""
+
+    amt_step: Floats
+    """For a period's move along each axis."""
+    mean_step: float
+    pulse: float
+    """For a full one."""
 
 
 def size_of(scenario: Scenario) -> Size:
@@ -42,6 +54,7 @@ def size_of(scenario: Scenario) -> Size:
         scenario.wheels.least_capacity(),
         float(masses.lever * light.constants.pressure * light.area_m2),
         max(scenario.amt.max_position_m),
+        float(light.constants.rcd_head_on),
     )
 
 
@@ -57,6 +70,23 @@ def equal_rcd_s(scenario: Scenario) -> float:
         return pulse_s
     impulse = pulse_s * thrusters.thrust_n * thrusters.arm_m
     return impulse / scenario.wheels.least_capacity() / _RCD_NM_NMS
+
+
+def plan_prices(scenario: Scenario) -> Prices:
+    """With `scaled`, to unload a part of a wheel costs what it does on Solar Cruiser."""
+    step = np.multiply(scenario.amt.max_rate_m_s, scenario.manager_period_s)
+    cost_m_s = scenario.preview.rcd_cost_m_s
+    if scenario.tuning == "as_written":
+        return Prices(step / step.mean(), 1.0, cost_m_s * equal_rcd_s(scenario) / step.mean())
+    ours, theirs = size_of(scenario), size_of(Scenario())
+    like_ours = (ours.authority / theirs.authority or 1.0) / ours.capacity
+    usual_step_m, pulse_s = _AMT_M_S * scenario.manager_period_s, equal_rcd_s(scenario)
+    if not scenario.thrusters.fitted:
+        pulse_s *= ours.rcd_torque / theirs.rcd_torque / ours.capacity
+    steps = step * like_ours / usual_step_m
+    cheaper = min(1.0, 1 / float(steps.mean()))  # or a fast AMT would rather let the wheels fill
+    steps *= cheaper
+    return Prices(steps, float(steps.mean()), cheaper * cost_m_s * pulse_s / usual_step_m)
 
 
 def tuned(scenario: Scenario) -> Scenario:

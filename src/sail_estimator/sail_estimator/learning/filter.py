@@ -35,6 +35,7 @@ _AXES = np.array([1.0, 1.0, 0.005])  # the roll torque, and all its changes, are
 _TIMING_S = 0.5  # how far one move of the AMT may be from its usual lag
 _KICK, _KICK_LAG_S = 0.02, 10.0  # how far one pulse of thrusters may be off, and its effect late
 _NOT_CUBIC = 0.05  # of the bow in the attitude error
+_SLOW_LOOP = 3.2e-5  # 1/s², as Solar Cruiser's. A stiffer loop's error is further from a cubic
 _BLIND_WHEELS = 0.02  # of a wheel's capacity: the error in its momentum, with no tachometer
 _FIRST_TOTAL = 0.05  # of the same
 
@@ -54,6 +55,8 @@ class LearningFilter(DisturbanceFilter):
         self._lever, self._capacity = float(self._masses.lever), scenario.wheels.least_capacity()
         self._jolt = self._masses.reduced_mass * abs(self._masses.offset) / self._inertia
         self._uncounted = uncounted_turn(scenario, self._inertia)
+        stiffness = float(np.max(scenario.adcs.kp_nm_rad / self._inertia))
+        self._not_cubic = _NOT_CUBIC * max(stiffness / _SLOW_LOOP, 1.0)
         self._inputs = Inputs(scenario, self._reference)
         drift = scenario.preview.torque_drift_nm * torque_size(self._light.area_m2)
         self._noise = LearntNoise(told_noise(scenario), drift * _AXES)
@@ -99,7 +102,7 @@ class LearningFilter(DisturbanceFilter):
         # A move along b1 changes the pitch torque, and one along b2 the yaw torque.
         move = np.array([seen.amt_move[1], seen.amt_move[0], 0.0])
         per_metre = self._lever * measurement.srp_force_b[2]
-        bow = _NOT_CUBIC * period_s / 12 * np.abs(moved[MOVING:])
+        bow = self._not_cubic * period_s / 12 * np.abs(moved[MOVING:])
         noise = np.zeros(SIZE)
         noise[TOTAL] = _TIMING_S * per_metre * move
         noise[ERROR] = np.hypot(noise[TOTAL] * period_s / 3 / self._inertia, self._uncounted)

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sail_core.arrays import Flags, Floats
+from sail_core.arrays import Flags, Floats, Vector
 from sail_core.messages import Measurement
 from sail_core.scenario.schema import Scenario
 from sail_estimator.learning.balance import Period
-from sail_models.reference import Reference
+from sail_models.compiled import kernel
+from sail_models.reference import Reference, reference_at
+from sail_models.rotations import euler_rate
+from sail_models.vectors import ZERO, after, minus, plus, times
 
 _LEAST_BACKLASH_M = 1e-5
 
@@ -35,6 +38,7 @@ class Inputs:
         self._backlash = max(scenario.amt.backlash_m, _LEAST_BACKLASH_M)
         self._speed, self.play = scenario.amt.max_rate_m_s, np.zeros(2)
         self._on_truth = scenario.adcs.feedback == "truth"
+        self._feeds_forward = scenario.adcs.feedforward
         self._last: tuple[Measurement, Observed] | None = None
 
     def take(self, now: Measurement) -> Observed:
@@ -68,10 +72,11 @@ class Inputs:
         reference = self._reference.at(now.time_s)[0]
         integral = now.error_integral if has_integral else first_integral
         has_mean = has_integral and had_integral and has_wheels and had_wheels
+        mean = (integral - first_integral) / period_s
+        if not self._feeds_forward:  # the attitude is then smooth where the reference is not
+            mean += _beyond_cubic(self._reference.legs, now.time_s - period_s, period_s)
         seen = Observed(
-            errors=np.concatenate(
-                [(integral - first_integral) / period_s, now.attitude - reference]
-            ),
+            errors=np.concatenate([mean, now.attitude - reference]),
             valid=np.array([has_mean and (has_attitude or self._on_truth), has_attitude]).repeat(3),
             reference=reference,
             turned=float(np.abs(reference - was).max()),
@@ -82,3 +87,16 @@ class Inputs:
         )
         self._last = now, seen
         return seen
+
+
+@kernel
+def _beyond_cubic(legs: Floats, start_s: int, length_s: int) -> Vector:
+    """The reference's mean over a period, less that of the cubic through its ends. They differ
+    where its acceleration switches within the period."""
+    first, first_rate_b = reference_at(legs, float(start_s))
+    last, last_rate_b = reference_at(legs, float(start_s + length_s))
+    middle, bulge = times(0.5, plus(first, last)), ZERO
+    for time_s in range(start_s + 1, start_s + length_s):
+        bulge = after(bulge, minus(reference_at(legs, float(time_s))[0], middle), 1 / length_s)
+    bend = minus(euler_rate(last, last_rate_b), euler_rate(first, first_rate_b))
+    return after(bulge, bend, (length_s - 1 / length_s) / 12)

@@ -13,6 +13,7 @@ from sail_models.commands import encoder_step_m, full_pulse_s, nearest_pulse_s
 from sail_models.geometry import WheelShare
 from sail_models.learnt_model import DRIFT, NET_TORQUE, PARAMETERS, TOTAL_MOMENTUM
 from sail_models.linear_model import MOMENTUM, RATE, STATES
+from sail_models.tuning import plan_prices
 from sail_mpc.fallback import unload, unloading_position
 from sail_mpc.preview.agenda import Agenda
 from sail_mpc.preview.forecast import Forecaster
@@ -46,6 +47,7 @@ class PreviewManager:
         self._forecaster, self._wheels = Forecaster(scenario), WheelShare(scenario.wheels)
         self._agenda = Agenda(scenario, self._forecaster.linear.reference)
         self._health, self._inertia = Health(scenario), self._forecaster.linear.masses.own_inertia
+        self._prices = plan_prices(scenario)
         self._basis: _Basis | None = None
         self._model: Floats = np.zeros(PARAMETERS)  # what the plans have been told
         self._burning, self._grid_m = 0, encoder_step_m(scenario)
@@ -103,7 +105,7 @@ class PreviewManager:
             busy=busy,
             soft_limit=soft - min(margin, _MOST_MARGIN * soft),
         )
-        plan, optimum = make_plan(self._scenario, situation, forecast)
+        plan, optimum = make_plan(self._scenario, self._prices, situation, forecast)
         self._basis = (
             None if plan is None else _Basis(plan, estimate, burn.sign, life, optimum.cost)
         )

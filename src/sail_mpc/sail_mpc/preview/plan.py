@@ -1,6 +1,6 @@
 """The preview manager's linear program: the least AMT travel and RCD time that keep the wheels low.
 
-Costs are in a period's reach of AMT travel, and momenta in the least wheel's capacity.
+Costs are in a period's reach of Solar Cruiser's AMT, and momenta in the least wheel's capacity.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from sail_core.arrays import Flags, Floats
 from sail_core.scenario.schema import Scenario
 from sail_models.compiled import kernel
 from sail_models.linear_model import MOMENTUM, STATES
-from sail_models.tuning import equal_rcd_s
+from sail_models.tuning import Prices
 from sail_mpc.preview.forecast import RAMP, Forecast
 from sail_mpc.preview.linear_program import Indices, LinearProgram, Optimum
 
@@ -70,7 +70,7 @@ def blocks(busy: Flags) -> Indices:
 
 
 def make_plan(
-    scenario: Scenario, now: Situation, forecast: Forecast
+    scenario: Scenario, prices: Prices, now: Situation, forecast: Forecast
 ) -> tuple[Plan | None, Optimum]:
     keys, capacity, here = scenario.preview, scenario.wheels.least_capacity(), now.amt_position
     busy, burn, share = now.busy, now.burn, now.share
@@ -87,8 +87,8 @@ def make_plan(
     # Each input is a positive part less a negative one, so that its size has a linear cost.
     program = LinearProgram()
     costs = np.ones((2, count, 3)) * (1 + _HASTE * (1 - edges[:-1] / edges[-1]))[:, None]
-    costs[..., :2] *= step / step.mean()
-    costs[..., 2] *= keys.rcd_cost_m_s * equal_rcd_s(scenario) / step.mean()
+    costs[..., :2] *= prices.amt_step
+    costs[..., 2] *= prices.pulse
     if burn.sign:  # a pulse that is under way is cheaper to go on with than another is to begin
         side = costs[int(burn.sign < 0), :, 2]
         side *= np.where(edges[:-1] < burn.periods, -_SEEN_OUT, 0.5 + 0.5 * edges[:-1] / edges[-1])
@@ -129,7 +129,10 @@ def make_plan(
 
     # At its end the plan should leave little momentum, and the AMT where it cancels the torque.
     misses = program.variables(
-        (2, 2, 2), 0.0, np.inf, np.reshape([_REST_COST, _BALANCE_COST], (2, 1, 1))
+        (2, 2, 2),
+        0.0,
+        np.inf,
+        np.reshape([_REST_COST, _BALANCE_COST * prices.mean_step], (2, 1, 1)),
     )
     band = np.full(2, _REST_BAND)
     program.constrain(-band, band, (1.0, body[-1, :2, None]), ((1.0, -1.0), misses[0]))
