@@ -128,12 +128,8 @@ def make_plan(
     program.constrain(np.tile(low, (count, 1)), high, *moves)
 
     # At its end the plan should leave little momentum, and the AMT where it cancels the torque.
-    misses = program.variables(
-        (2, 2, 2),
-        0.0,
-        np.inf,
-        np.reshape([_REST_COST, _BALANCE_COST * prices.mean_step], (2, 1, 1)),
-    )
+    end_costs = np.reshape([_REST_COST, _BALANCE_COST * prices.mean_step], (2, 1, 1))
+    misses = program.variables((2, 2, 2), 0.0, np.inf, end_costs)
     band = np.full(2, _REST_BAND)
     program.constrain(-band, band, (1.0, body[-1, :2, None]), ((1.0, -1.0), misses[0]))
     way = np.clip((forecast.balance - here) / step, low, high)
