@@ -1,7 +1,7 @@
 """What any manager could do at best: a linear program that knows the truth and the future."""
 
 from collections.abc import Sequence
-from math import ceil
+from math import ceil, floor, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +9,19 @@ import numpy as np
 from sail_analysis.run import Run
 from sail_core.errors import InputError, RunError
 from sail_core.scenario.schema import Scenario
-from sail_models.geometry import WheelShare
+from sail_models.commands import full_pulse_s
 from sail_models.learnt_model import PARAMETERS
-from sail_models.linear_model import MOMENTUM, STATES
+from sail_models.linear_model import MOMENTUM, RATE, STATES
+from sail_models.orbit import held_frame
+from sail_models.srp import Sunlight
+from sail_models.tuning import tuned
 from sail_mpc.preview.forecast import RAMP, Forecaster
-from sail_mpc.preview.linear_program import LinearProgram
+from sail_studies.steering import Aim, Means, Steps, steer, wheel_fills
 
 MAX_PERIODS = 3000
+_USUAL_CAP = 0.6  # of the capacity
 _RCD_COST_M = 1e-4  # for a period: too little to buy with travel, enough to leave none unneeded
+_MOMENTUM_FIRST = np.roll(np.arange(STATES), -MOMENTUM.start)
 
 
 class Best(NamedTuple):
@@ -25,27 +30,53 @@ class Best(NamedTuple):
     rcd_on_s: float
 
 
+class _TrueForecaster(Forecaster):
+    """The true vehicle, with the gains and the frame that flight code has from the nominal one."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        flown = {"adcs": tuned(scenario.nominal()).adcs, "tuning": "as_written"}
+        real, frame = scenario.plant().model_copy(update=flown), held_frame(scenario)
+        super().__init__(real)
+        self._light, self.linear.reference.frame = Sunlight(real, frame), frame
+
+
 class Limit:
     """The linear model in steps of one manager period, with no faults. As in a run, the first
     command comes after one period. The RCDs may be on for any part of a period, and the wheels
-    share momentum by pseudo-inverse."""
+    share momentum by pseudo-inverse.
+
+    Momenta are those of the smallest wheel. A larger one counts by the part of it that is filled.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._real = real = scenario.plant()
-        self._periods = ceil(real.duration_s / real.manager_period_s)
-        if self._periods > MAX_PERIODS:
+        periods, wheels = ceil(real.duration_s / real.manager_period_s), real.wheels
+        if periods > MAX_PERIODS:
             raise InputError(
                 f"duration_s: the limit is worked out for up to {MAX_PERIODS} periods "
-                f"({MAX_PERIODS * real.manager_period_s} s), not {self._periods}"
+                f"({MAX_PERIODS * real.manager_period_s} s), not {periods}; `sail check` takes more"
             )
-        forecaster = Forecaster(real)
-        self._units = forecaster.linear.units[:STATES]
-        self._forecast = forecaster.forecast(
-            0, self._periods, np.zeros(PARAMETERS), np.zeros(3), np.zeros(2)
+        forecaster, order = _TrueForecaster(scenario), _MOMENTUM_FIRST
+        model = forecaster.forecast(0, periods, np.zeros(PARAMETERS), np.zeros(3), np.zeros(2))
+        self._capacity = wheels.least_capacity()
+        units = forecaster.linear.units[order] * self._capacity
+        amt = model.amt[:, order] / units[:, None]
+        self._steps = Steps(
+            transition=model.transition[:, order][:, :, order] * units / units[:, None],
+            amt_before=(1 - RAMP) * amt,
+            amt_after=RAMP * amt,
+            roll=model.rcd[:, order] / units,
+            drift=model.drift[:, order] / units,
+            offset=np.zeros((periods, 3)),
+            acting_s=np.where(np.arange(periods) > 0, float(real.manager_period_s), 0.0),
         )
+        first = np.zeros(STATES)
+        first[MOMENTUM] = wheels.axes() @ wheels.initial_momenta()
+        first[RATE] = np.radians(real.maneuver.initial_rate_deg_s)
+        self._first = first[order] / units
 
     def lowest_peak(self) -> float:
-        best = self._solve(None, use_rcd=True)
+        best = self._solve(Aim(peak=1.0), use_rcd=True)
         if best is None:
             raise RunError(
                 "the limit's linear program has no solution; check the gains and inertias"
@@ -54,55 +85,30 @@ class Limit:
 
     def least_travel(self, cap_nms: float, *, use_rcd: bool) -> Best | None:
         """None if no plan keeps every wheel under the cap."""
-        return self._solve(cap_nms, use_rcd)
+        price = _RCD_COST_M / self._real.manager_period_s
+        return self._solve(Aim(travel_m=1.0, duty_s=price, cap=cap_nms / self._capacity), use_rcd)
 
-    def _solve(self, cap_nms: float | None, use_rcd: bool) -> Best | None:
-        real, n, model, units = self._real, self._periods, self._forecast, self._units
-        step = np.multiply(real.amt.max_rate_m_s, real.manager_period_s)
-        reach, thrifty = np.array(real.amt.max_position_m), cap_nms is not None
-        later = (np.arange(n + 1) > 0)[:, None]  # all begins at zero
-
-        program = LinearProgram()
-        free = np.where(later, np.inf, 0.0)
-        x = program.variables((n + 1, STATES), -free, free)
-        position = program.variables((n + 1, 2), -reach * later, reach * later)
-        moves = program.variables((n, 2, 2), 0.0, (step * later[:n])[..., None], 1.0 * thrifty)
-        duty = program.variables((n, 2), 0.0, 1.0 * use_rcd * later[:n], _RCD_COST_M * thrifty)
-        peak = program.variables((), 0.0, cap_nms or np.inf, 1.0 * (not thrifty))
-
-        drift, amt = model.drift / units, model.amt / units[:, None]
-        program.constrain(
-            drift,
-            drift,
-            (1.0, x[1:, :, None]),
-            (-model.transition * units / units[:, None], x[:-1, None]),
-            (-RAMP * amt, position[1:, None]),
-            ((RAMP - 1) * amt, position[:-1, None]),
-            ((model.rcd / units)[..., None] * (-1.0, 1.0), duty[:, None]),
-        )
-        before_and_after = np.stack([position[:-1], position[1:]], axis=-1)
-        program.constrain(
-            np.zeros((n, 2)), 0.0, ((1.0, -1.0), before_and_after), ((1.0, -1.0), moves)
-        )
-        share = WheelShare(real.wheels).matrix(np.ones(4, dtype=bool))
-        sides = np.vstack([share, -share])
-        program.constrain(-np.inf, np.zeros((n, 8)), (sides, x[1:, None, MOMENTUM]), (-1.0, peak))
-
-        optimum = program.solve(solver="ipm")
-        if (values := optimum.values) is None:
-            if "infeasible" not in optimum.status:
-                raise RunError(f"the limit's linear program was not solved: {optimum.status}")
+    def _solve(self, aim: Aim, use_rcd: bool) -> Best | None:
+        real = self._real
+        reach, rate = np.array(real.amt.max_position_m), np.array(real.amt.max_rate_m_s)
+        means = Means(reach, rate, wheel_fills(real.wheels), 1.0 * use_rcd)
+        course = steer(self._steps, self._first, np.zeros(2), means, aim, solver="ipm")
+        if course is None:
             return None
-        wheels = float(np.abs(values[x[:, MOMENTUM]] @ share.T).max())
         return Best(
-            wheels, float(values[moves].sum()), float(values[duty].sum()) * real.manager_period_s
+            float(np.abs(course.fill).max()) * self._capacity,
+            float(course.travel_m.sum()),
+            float(course.duty_s.sum()) * full_pulse_s(real) / real.manager_period_s,
         )
 
 
-def describe_limit(scenario: Scenario, cap_nms: float) -> list[str]:
+def describe_limit(scenario: Scenario, cap_nms: float | None = None) -> list[str]:
+    real = scenario.plant()
+    capacity, thrusters = real.wheels.least_capacity(), real.thrusters.fitted
+    cap_nms = _USUAL_CAP * capacity if cap_nms is None else cap_nms
     if not 0 < cap_nms < np.inf:
         raise InputError(f"--cap: must be a number above 0, not {cap_nms}")
-    limit, capacity = Limit(scenario), scenario.plant().wheels.least_capacity()
+    limit = Limit(scenario)
     peak = limit.lowest_peak()
     whose = (
         "within the vehicle: a manager that loses it could do better"
@@ -111,19 +117,19 @@ def describe_limit(scenario: Scenario, cap_nms: float) -> list[str]:
     )
     lines = [
         f"{scenario.name} is {whose}.",
-        f"Lowest possible wheel peak: {peak:.2f} N·m·s, of a capacity of {capacity:g}.",
+        f"Lowest possible wheel peak: {_fixed(peak, 2, capacity)} N·m·s, "
+        f"of a capacity of {capacity:g}.",
     ]
+    reach, roll = max(real.amt.max_position_m), "thrusters" if thrusters else "RCDs"
     for use_rcd in (False, True):
         best = limit.least_travel(cap_nms, use_rcd=use_rcd) if peak <= cap_nms else None
-        answer = "not possible" if best is None else f"{100 * best.amt_travel_m:.0f} cm"
-        how = (
-            "without the RCDs"
-            if not use_rcd
-            else f"with the RCDs on for {best.rcd_on_s:.0f} s"
-            if best
-            else "with the RCDs"
-        )
+        answer = f"{_fixed(100 * best.amt_travel_m, 0, 5 * reach)} cm" if best else "not possible"
+        how = f"{'with' if use_rcd else 'without'} the {roll}"
+        if use_rcd and best:
+            how += f" on for {best.rcd_on_s:.{2 * thrusters}f} s"
         lines.append(f"Least AMT travel under {cap_nms:g} N·m·s, {how}: {answer}.")
+    if np.ptp(real.wheels.capacities()):
+        lines.append("Momenta are the smallest wheel's. A larger one holds more in proportion.")
     if scenario.faults:
         lines.append("The scenario's faults are not in these figures.")
     return lines
@@ -134,8 +140,17 @@ def limit_rows(runs: Sequence[Run]) -> list[list[str]]:
     peaks, travels = ["Limit: lowest peak (N·m·s)"], ["Limit: least travel at this peak (cm)"]
     for run in runs:
         limit, reached = Limit(run.scenario), run.summary["windows"]["all"]["peak_wheel_nms"]
+        wheels = run.scenario.plant().wheels
         completed = run.summary["status"] == "completed" and reached
+        if completed and np.ptp(wheels.capacities()):
+            fills = run["wheel_momentum"].values / wheels.capacities()
+            reached = float(np.abs(fills).max()) * wheels.least_capacity()
         best = limit.least_travel(reached, use_rcd=True) if completed else None
-        peaks.append(f"{limit.lowest_peak():.3f}")
+        peaks.append(_fixed(limit.lowest_peak(), 3, wheels.least_capacity()))
         travels.append("-" if best is None else f"{100 * best.amt_travel_m:.1f}")
     return [peaks, travels]
+
+
+def _fixed(value: float, decimals: int, size: float) -> str:
+    """With more decimals where the vehicle's own size in this unit is well under 1."""
+    return f"{value:.{decimals + max(-floor(log10(2 * size)), 0)}f}"

@@ -152,8 +152,12 @@ def envelope(
 def limit(
     scenario: ScenarioName,
     cap: Annotated[
-        float, typer.Option(metavar="NMS", help="The wheel momentum to stay under (N·m·s).")
-    ] = 0.6,
+        float | None,
+        typer.Option(
+            metavar="NMS",
+            help="The wheel momentum to stay under (N·m·s). Default: 0.6 of the capacity.",
+        ),
+    ] = None,
     settings: Settings = None,
 ) -> None:
     """What the vehicle could do with the whole future known: the lowest wheel peak, and the least
