@@ -2,7 +2,7 @@
 <package format="3">
   <name>sail_studies</name>
   <version>0.2.0</version>
-  <description>Campaigns, envelopes, the vehicle's limit and the paper's experiments.</description>
+  <description>Campaigns, envelopes, the vehicle's limit and check, and the paper's experiments.</description>
   <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
   <license>Apache-2.0</license>
 

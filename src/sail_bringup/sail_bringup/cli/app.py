@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sail_bringup.cli import analysing, flying, replaying, studying, tabulating, viewing
+from sail_bringup.cli import analysing, checking, flying, replaying, studying, tabulating, viewing
 from sail_bringup.cli.options import stop_on_signal
 from sail_core.signals import outlast_the_terminal
 from sail_core.version import VERSION
@@ -26,8 +26,8 @@ def sail(
       sail compare first second
 
     \b
-    Exit codes: 0 completed, 1 the software failed, 2 bad input, 3 attitude lost,
-    4 a replayed manager differs, 130 interrupted.
+    Exit codes: 0 completed, 1 the software failed, 2 bad input, 3 attitude lost (for check: does
+    not fit), 4 a replayed manager differs, 130 interrupted.
     """
     if version:
         print(f"sail {VERSION}")
@@ -42,6 +42,7 @@ def sail(
 for verb in (
     flying.run,
     flying.scenarios,
+    checking.check,
     tabulating.table,
     analysing.report,
     analysing.compare,

@@ -1,0 +1,59 @@
+"""What may make a verdict mislead, and what it leaves out, as sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sail_analysis.sun_warnings import SunWarnings
+from sail_core.scenario.schema import Scenario
+from sail_core.scenario.warnings import scenario_warnings
+from sail_models.sail_size import mesh_warnings
+from sail_studies.check.sizing import Sizing
+
+_LISTED = 3
+_WHO = {"amt_b1": "the AMT along b1", "amt_b2": "the AMT along b2", "roll": "the roll actuator"}
+_SUN = np.dtype([("time_s", float), ("sun_incidence", float), ("sun_clock", float)])
+
+
+def warnings_of(sizing: Sizing) -> list[str]:
+    scenario = sizing.scenario
+    asked = scenario_warnings(scenario)
+    return [*asked, *mesh_warnings(scenario), *_of_the_sun(sizing), *_of_the_plan(sizing)]
+
+
+def left_out(scenario: Scenario) -> list[str]:
+    real = scenario.plant()
+    return [
+        *["the scenario's faults"] * bool(scenario.faults),
+        "sensor noise, bending, backlash and misalignment",
+        *["the time that it takes to learn how `truth` differs"] * bool(scenario.truth),
+        *[f"the plant {real.plant_name}"] * (real.plant_name != "builtin"),
+        *[f"the manager {real.manager}, which may need more than preview"]
+        * (real.manager != "preview"),
+    ]
+
+
+def _of_the_sun(sizing: Sizing) -> list[str]:
+    path, seen = sizing.passage.path, SunWarnings(sizing.scenario)
+    for piece in (piece for window in path.windows for piece in window.own):
+        stretch = path.stretch(piece)
+        x, y, z = stretch.sun_b.T
+        angles = np.arctan2(np.hypot(x, y), -z), np.arctan2(y, -x)
+        seen.add(np.rec.fromarrays([piece.start_s + stretch.after_s, *angles], dtype=_SUN))
+    return seen.sentences()
+
+
+def _of_the_plan(sizing: Sizing) -> Iterator[str]:
+    scenario, maneuver = sizing.scenario, sizing.scenario.maneuver
+    passing = [need for n in range(len(sizing.holds) - 1) for need in sizing.hold_needs(n)]
+    for constraint, who in _WHO.items():
+        short = [need.where for need in passing if need.constraint == constraint and need.part > 1]
+        if short and sizing.fits:
+            more = f" and {len(short) - _LISTED} more" * (len(short) > _LISTED)
+            yield (
+                f"In {', '.join(short[:_LISTED])}{more}, {who} cannot balance the torque. The "
+                "wheels carry it for the time planned, but the vehicle cannot stay there."
+            )
+    usual = not maneuver.waypoints and maneuver.goal_deg != maneuver.initial_deg
+    if usual and maneuver.start_s >= scenario.duration_s:
+        yield f"The slew is not checked, since the plan ends first, at {scenario.duration_s} s."

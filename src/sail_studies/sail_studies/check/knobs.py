@@ -1,0 +1,87 @@
+"""The changes that can be made to a scenario, each by a factor above 1."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sail_core.scenario.schema import Scenario
+from sail_studies.balance import slews
+from sail_studies.check.search import rounded
+
+
+class Change(NamedTuple):
+    constraint: str
+    words: str
+    keys: dict[str, Any]
+    """Dotted, with their new values."""
+
+
+SCALED_TUNING = Change(
+    "attitude_loop", "the attitude loop needs gains for this vehicle", {"tuning": "scaled"}
+)
+
+
+def _scaled(scenario: Scenario, dotted: str, factor: float) -> tuple[Any, dict[str, Any]]:
+    """The new value, and the keys to set: under `truth` too, if it has its own."""
+    section, key, *item = dotted.split(".")
+    holders = {dotted: scenario}
+    if key in scenario.truth.get(section, {}):
+        holders[f"truth.{dotted}"] = scenario.plant()
+    values = {name: getattr(getattr(one, section), key) for name, one in holders.items()}
+    values = {name: value[int(item[0])] if item else value for name, value in values.items()}
+    each = np.broadcast_arrays(*values.values())
+    # Flight code keeps to the reach and the wheels' limits that it believes.
+    old = np.min(each, axis=0) if key.startswith("max_") and "rate" not in key else each[-1]
+    new = np.vectorize(rounded)(factor * old, up=factor > 1)
+    keep = np.maximum if factor > 1 else np.minimum
+    changed = {name: keep(new, value) for name, value in values.items()}
+    return new, {name: v.tolist() for name, v in changed.items() if (v != values[name]).any()}
+
+
+def _one_key(constraint: str, dotted: str, words: str) -> Callable[[Scenario, float], Change]:
+    def change(scenario: Scenario, factor: float) -> Change:
+        value, keys = _scaled(scenario, dotted, factor)
+        return Change(constraint, words.format(_listed(value)), keys)
+
+    return change
+
+
+def _roll(scenario: Scenario, factor: float) -> Change:
+    if scenario.plant().thrusters.fitted:
+        return _one_key("roll", "thrusters.thrust_n", "the thrusters need {} N")(scenario, factor)
+    return _one_key("roll", "rcd.torque_nm", "the RCDs need {} N·m")(scenario, factor)
+
+
+def _pulse(scenario: Scenario, factor: float) -> Change:
+    words = "the thrusters need a least pulse of {} s"
+    return _one_key("least_pulse", "thrusters.least_pulse_s", words)(scenario, 1 / factor)
+
+
+def _slower(scenario: Scenario, factor: float) -> Change:
+    waypoints, keys = scenario.maneuver.waypoints, {}
+    for index, leg in slews(scenario).items():
+        owner = f"waypoints.{index}." if waypoints and waypoints[index].rate_deg_s else ""
+        slow = [rounded(rate / factor, up=False) for rate in leg.rate_deg_s]
+        keys[f"maneuver.{owner}rate_deg_s"] = slow
+    return Change("slew_rate", f"the slews need to slow to {1 / factor:.0%} of their rates", keys)
+
+
+def _listed(values: Any) -> str:
+    texts = [f"{value:g}" for value in np.ravel(values)]
+    return ", ".join(texts if len(set(texts)) > 1 else texts[:1])
+
+
+KNOBS: dict[str, Callable[[Scenario, float], Change]] = {
+    "amt_b1": _one_key("amt_b1", "amt.max_position_m.0", "the AMT needs {} m along b1"),
+    "amt_b2": _one_key("amt_b2", "amt.max_position_m.1", "the AMT needs {} m along b2"),
+    "roll": _roll,
+    "wheel_momentum": _one_key(
+        "wheel_momentum", "wheels.max_momentum_nms", "the wheels need {} N·m·s"
+    ),
+    "wheel_torque": _one_key("wheel_torque", "wheels.max_torque_nm", "the wheels need {} N·m"),
+    "least_pulse": _pulse,
+    "slew_rate": _slower,
+    "amt_rate": _one_key("amt_rate", "amt.max_rate_m_s", "the AMT needs to move at {} m/s"),
+    "accel": _one_key("accel", "maneuver.accel_s", "the slews need {} s to reach their rates"),
+}

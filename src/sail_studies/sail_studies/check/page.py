@@ -1,0 +1,100 @@
+"""A verdict as a page, with a map of the attitudes that can be held."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from sail_analysis.pages.page import Page, Section
+from sail_core.arrays import Floats
+from sail_core.scenario.schema import Scenario
+from sail_models.load_table import covers
+from sail_studies.balance import Balancer
+from sail_studies.check import wording
+from sail_studies.check.verdict import Verdict
+
+_POINTS, _AROUND_DEG, _MOST_LABELS = 73, 45.0, 12
+_OUT = "#f4b8a0"
+_EDGES = ("AMT along b1", "#d55e00", "-"), ("AMT along b2", "#7b3294", "--"), ("Roll", "#000", ":")
+
+
+def check_page(scenario: Scenario, verdict: Verdict) -> Page:
+    tone = "good" if verdict["fits"] else "bad"
+    notes = [(tone, wording.headline(verdict))]
+    notes += [("note", " ".join(lines))] if (lines := wording.change_lines(verdict)) else []
+    notes += [("warning", text) for text in verdict["warnings"]]
+    roll_deg = verdict["holds"][-1]["attitude_deg"][2]
+    key = (
+        "The colour is the largest part of the AMT's reach, or of the roll authority, that it "
+        "takes to balance the torque. Past the lines the wheels fill, whatever the manager does. "
+        f"The map is for the last hold's roll of {roll_deg:g}°, and for the Sun at the start. "
+        "Dots are the plan's holds, and crosses those that cannot be balanced, at their own roll "
+        "and time."
+    )
+    margins = [*wording.margin_lines(verdict), wording.left_out_line(verdict)]
+    sections = [
+        Section("Attitudes that can be held", [key], figures=[_map(scenario, verdict, roll_deg)]),
+        *(Section(title, tables=[rows]) for title, rows in wording.tables(verdict).items()),
+        Section("Margins and wear", margins),
+    ]
+    return Page(f"Check of {scenario.name}", notes, sections)
+
+
+def holding_parts(
+    scenario: Scenario, reach_m: Floats, yaws: Floats, pitches: Floats, roll_deg: float
+) -> Floats:
+    """For each pitch and yaw (°), the parts of the two reaches and of the roll authority that are
+    needed. NaN where the Sun is off the sail's table, or on a face that is not modelled."""
+    balancer, real = Balancer(scenario), scenario.plant()
+    parts = np.full((len(pitches), len(yaws), 3), np.nan)
+    for row, column in np.ndindex(parts.shape[:2]):
+        sun_b = balancer.light.sun_b(np.radians(np.array([yaws[column], pitches[row], roll_deg])))
+        if covers(real.sail, sun_b) and (sun_b[2] < 0 or balancer.two_faced):
+            balance = balancer.facing(sun_b)
+            parts[row, column] = *np.abs(balance.position_m) / reach_m, balance.roll_part
+    return parts
+
+
+def _map(scenario: Scenario, verdict: Verdict, roll_deg: float) -> Figure:
+    held = np.array([hold["attitude_deg"][:2] for hold in verdict["holds"]])
+    low, high = held.min(axis=0) - _AROUND_DEG, held.max(axis=0) + _AROUND_DEG
+    yaws, pitches = np.linspace(
+        np.maximum(low, [-400, -85]), np.minimum(high, [400, 85]), _POINTS
+    ).T
+    reach_m = np.array(verdict["holds"][0]["amt_reach_m"])
+    parts = np.minimum(holding_parts(scenario, reach_m, yaws, pitches, roll_deg), 3.0)
+
+    figure = Figure(figsize=(7.5, 6), layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlabel="Yaw (°)", ylabel="Pitch (°)", facecolor="#d9d9d9")
+    colours = colormaps["GnBu"].with_extremes(over=_OUT)
+    worst = np.ma.masked_invalid(parts.max(axis=2))
+    filled = axes.contourf(yaws, pitches, worst, np.linspace(0, 1, 11), cmap=colours, extend="max")
+    figure.colorbar(filled, shrink=0.8).set_label("Part of the tightest actuator that is needed")
+    legend: list[Any] = [Patch(color=_OUT, label="Cannot be held")]
+    for part, (label, colour, style) in zip(np.moveaxis(parts, 2, 0), _EDGES, strict=True):
+        if (part > 1).any() and (part < 1).any():
+            axes.contour(yaws, pitches, part, [1.0], colors=colour, linestyles=style)
+            legend.append(Line2D([], [], color=colour, linestyle=style, label=f"Limit: {label}"))
+    if np.isnan(parts).any():
+        off = "off the table" if scenario.plant().sail.table_file else "behind the sail"
+        legend.append(Patch(color="#d9d9d9", label=f"Sun {off}"))
+    _mark_holds(axes, verdict["holds"])
+    figure.legend(handles=legend, loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def _mark_holds(axes: Any, holds: list[dict[str, Any]]) -> None:
+    places: dict[tuple[float, ...], list[dict[str, Any]]] = {}
+    for hold in holds:
+        places.setdefault(tuple(hold["attitude_deg"][:2]), []).append(hold)
+    for place, here in places.items():
+        mark = "o" if all(hold["balanced"] for hold in here) else "X"
+        axes.plot(*place, mark, color="black", markeredgecolor="white", markersize=8)
+        if len(places) <= _MOST_LABELS:
+            label = ", ".join(str(hold["hold"]) for hold in here[:3]) + ", …" * (len(here) > 3)
+            box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+            axes.annotate(label, place, (7, 5), textcoords="offset points", bbox=box)

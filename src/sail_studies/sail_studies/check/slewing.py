@@ -1,0 +1,84 @@
+"""What each slew needs of the wheels, and the fastest that it can be flown."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sail_core.arrays import Vector
+from sail_core.scenario.wheels import Wheels
+from sail_studies.check.passage import State
+from sail_studies.check.search import least_factor, rounded
+from sail_studies.check.sizing import Need, Sizing
+from sail_studies.check.timeline import Piece, Window
+from sail_studies.steering import wheel_share
+
+_SLOWEST, _FASTEST_DEG_S = 30.0, 5.0  # the bounds of the search: a divisor, and a rate
+
+
+class SlewNeeds(NamedTuple):
+    momentum: Need
+    torque: Need
+    fastest_rate_deg_s: Vector | None
+    """The slew's three rates, scaled together. None if none fits."""
+    lost: int | None
+    """The wheel, counted from 0, whose loss is the worst."""
+
+
+class Slew(NamedTuple):
+    piece: Piece
+    unaided_nms: float
+    """What the body's turning alone puts on a wheel."""
+    sound: SlewNeeds
+    one_lost: SlewNeeds | None
+
+
+def spare_wheels(wheels: Wheels) -> list[int]:
+    """Those without which the others still span three axes."""
+    others = (np.delete(wheels.axes(), wheel, axis=1) for wheel in range(wheels.count))
+    return [n for n, axes in enumerate(others) if np.linalg.matrix_rank(axes, tol=1e-3) == 3]
+
+
+def size_slews(sizing: Sizing) -> list[Slew]:
+    """Each from the state that the plan has come to, and without regard to the next."""
+    passage, found = sizing.passage, []
+    wheels, spare = passage.wheels, spare_wheels(passage.wheels)
+    share = wheel_share(wheels)
+    states = [passage.first, *(loads[-1].end for loads in passage.follow())]
+    for window, state in zip(passage.path.windows, states, strict=False):
+        if (piece := window.own[-1]).kind == "slew":
+            unaided = float(np.abs(passage.path.stretch(piece).turning_b @ share.T).max())
+            one_lost = _size(sizing, window, state, spare) if spare else None
+            found.append(Slew(piece, unaided, _size(sizing, window, state, [None]), one_lost))
+    return found
+
+
+def _size(sizing: Sizing, window: Window, state: State, losses: Sequence[int | None]) -> SlewNeeds:
+    *before, piece = window.own
+    rates = piece.legs[-1].rate_deg_s
+
+    @cache
+    def needs(lost: int | None, slower: float) -> list[Need]:
+        changed = piece if slower == 1 else piece.at_rate(sizing.scenario.maneuver, 1 / slower)
+        return sizing.load_needs(
+            sizing.passage.through(Window((*before, changed), ()), state, lost)[-1]
+        )
+
+    def part(lost: int | None, slower: float = 1.0) -> float:
+        return max(need.part for need in needs(lost, slower))
+
+    def search(lost: int | None, least: float) -> float | None:
+        return least_factor(lambda slower: part(lost, slower), least, _SLOWEST)
+
+    worst, *others = sorted(losses, key=lambda lost: -round(part(lost), 6))
+    slower = search(worst, min(max(rates) / _FASTEST_DEG_S, 1.0))
+    for lost in others:
+        if slower and part(lost, slower) > 1:
+            slower = search(lost, slower)
+    x, y, z = (rounded(rate / (slower or 1.0), up=False) for rate in rates)
+    momentum, torque = (
+        max((needs(lost, 1.0)[kind] for lost in (worst, *others)), key=lambda need: need.part)
+        for kind in range(2)
+    )
+    return SlewNeeds(momentum, torque, (x, y, z) if slower else None, worst)

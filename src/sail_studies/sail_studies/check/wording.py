@@ -1,0 +1,204 @@
+"""A verdict in sentences and rows, the same for the terminal and for the page."""
+
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sail_analysis.usage import printable, text_table
+from sail_studies.check.verdict import Verdict
+from sail_studies.check.year import YEAR_S
+
+Rows = list[list[str]]
+_NAMES = {
+    "amt_b1": "AMT reach along b1",
+    "amt_b2": "AMT reach along b2",
+    "roll": "roll authority",
+    "wheel_momentum": "wheel momentum",
+    "wheel_torque": "wheel torque",
+    "least_pulse": "wheel momentum for the least pulse",
+    "pointing": "pointing error",
+}
+
+
+def text_of(verdict: Verdict) -> str:
+    blocks = [
+        *([title, *text_table(rows)] for title, rows in tables(verdict).items()),
+        [*margin_lines(verdict), left_out_line(verdict)],
+        [headline(verdict), *change_lines(verdict)],
+    ]
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
+
+
+def headline(verdict: Verdict) -> str:
+    name, need = verdict["scenario"], verdict["binding"]
+    if need["constraint"] == "attitude_loop":
+        return f"{name} does not fit. The attitude loop is unstable about {need['where']}."
+    if verdict["fits"]:
+        return f"{name} fits. Nearest to its limit: {_in_words(need)}."
+    return f"{name} does not fit. What binds: {_in_words(need)}."
+
+
+def change_lines(verdict: Verdict) -> list[str]:
+    if verdict["fits"]:
+        return []
+    if not (changes := verdict["changes"]):
+        return [f"No change of an actuator's size makes it fit. {_hint(verdict)}"]
+    lines = [f"To just fit, {'; '.join(c['words'] for c in changes)}:", _options(changes)]
+    for change in verdict["instead"]:
+        lines += [f"Or else {change['words']}:", _options([change])]
+    return lines
+
+
+def margin_lines(verdict: Verdict) -> list[str]:
+    lost, year, lines = verdict["one_wheel_lost"], verdict["year"], []
+    if lost and not lost["binding"]:
+        lines.append("One wheel lost: no margin, since no two wheels span three axes.")
+    elif lost:
+        vital = " or ".join(map(str, lost["vital_wheels"]))
+        state = "still fits" if lost["fits"] else "does not fit"
+        others = f"Without wheel {vital} an axis is lost. Of the others the" if vital else "The"
+        lines.append(
+            f"One wheel lost: {state}. {others} worst to lose is wheel {lost['lost_wheel']}: "
+            f"{_in_words(lost['binding'])}."
+        )
+    if year:
+        lines.append(
+            f"A year of this plan: {_number(year['amt_travel_m'])} m of AMT travel, and "
+            f"{_roll_use(year)}."
+        )
+    else:
+        lines.append("A year of this plan: not worked out, since it does not fit.")
+    return lines
+
+
+def left_out_line(verdict: Verdict) -> str:
+    return f"Not taken into account: {'; '.join(verdict['left_out'])}."
+
+
+def tables(verdict: Verdict) -> dict[str, Rows]:
+    """By title. A cell of two numbers has what is needed, then what there is."""
+    slews = verdict["slews"]
+    found = {
+        "Holds": [
+            ["Hold", "Time (s)", "Attitude (°)", "AMT b1 (m)", "AMT b2 (m)", "Roll (N·m)", ""],
+            *map(_hold_row, verdict["holds"]),
+        ],
+        "Slews": [
+            ["Slew", "Time (s)", "Goal (°)", "Rate (°/s)", "Unaided (N·m·s)", *_SLEW_HEADS],
+            *(
+                [
+                    str(slew["slew"]),
+                    _span(slew),
+                    _angles(slew["goal_deg"]),
+                    _lead_rate(slew, slew["rate_deg_s"]),
+                    _number(slew["unaided_momentum_nms"]),
+                    *_slew_cells(slew, slew),
+                ]
+                for slew in slews
+            ),
+        ],
+        "Slews with one wheel lost": [
+            ["Slew", "Wheel lost", *_SLEW_HEADS],
+            *(
+                [str(slew["slew"]), str(lost["lost_wheel"]), *_slew_cells(slew, lost)]
+                for slew in slews
+                if (lost := slew["one_wheel_lost"])
+            ),
+        ],
+        "Constraints": [
+            ["Constraint", "Tightest in", "Needs", "Used"],
+            *(
+                [_NAMES[need["constraint"]], need["where"], _amount(need), _used(need)]
+                for need in verdict["constraints"]
+            ),
+        ],
+    }
+    return {title: rows for title, rows in found.items() if len(rows) > 1}
+
+
+_SLEW_HEADS = "Momentum (N·m·s)", "Torque (N·m)", "Fastest (°/s)"
+
+
+def _hold_row(hold: dict[str, Any]) -> list[str]:
+    return [
+        str(hold["hold"]),
+        _span(hold),
+        _angles(hold["attitude_deg"]),
+        *map(_of, np.round(hold["amt_position_m"], 9) + 0.0, hold["amt_reach_m"]),
+        _of(hold["roll_torque_nm"], hold["roll_authority_nm"]),
+        "" if hold["balanced"] else "not balanced",
+    ]
+
+
+def _slew_cells(slew: dict[str, Any], needs: dict[str, Any]) -> list[str]:
+    fastest = needs["fastest_rate_deg_s"]
+    return [
+        _of(needs["momentum_nms"], needs["capacity_nms"]),
+        _of(needs["torque_nm"], needs["max_torque_nm"]),
+        f"{_lead_rate(slew, fastest)} in {needs['shortest_s']:.0f} s" if fastest else "none",
+    ]
+
+
+def _lead_rate(slew: dict[str, Any], rates: Sequence[float]) -> str:
+    """That of the angle which takes the longest."""
+    times = np.abs(np.subtract(slew["goal_deg"], slew["origin_deg"])) / slew["rate_deg_s"]
+    return _number(rates[int(times.argmax())])
+
+
+def _roll_use(year: dict[str, Any]) -> str:
+    if (on_s := year["roll_on_s"]) is None:
+        return "roll momentum that the RCDs cannot unload"
+    if year["propellant_kg"] is not None:
+        return f"{_number(1e3 * year['propellant_kg'])} g of propellant in {_number(on_s)} s"
+    too_long = ", so they cannot keep up" * (on_s > YEAR_S)
+    return f"the RCDs on for {_number(on_s / 3600)} h ({on_s / YEAR_S:.0%} of it{too_long})"
+
+
+def _hint(verdict: Verdict) -> str:
+    over = {n["constraint"]: n for n in verdict["constraints"] if n["needed"] > n["available"]}
+    if "roll" in over and not over["roll"]["available"]:
+        return "The RCDs need the Sun on their face: change the attitude, or set thrusters.fitted."
+    if "pointing" in over or verdict["binding"]["constraint"] == "attitude_loop":
+        return "Look at the gains under adcs, the inertias and any tip-off."
+    return "Look at the units of the scenario and of any mesh, and at the Sun's angles."
+
+
+def _in_words(need: dict[str, Any]) -> str:
+    where = f"{'at' if need['where'] == 'the start' else 'in'} {need['where']}"
+    return f"{_NAMES[need['constraint']]} {where}, {_amount(need)} ({_used(need)})"
+
+
+def _options(changes: Sequence[dict[str, Any]]) -> str:
+    keys = (item for change in changes for item in change["set"].items())
+    texts = (f"{key}={value}".replace(" ", "") for key, value in keys)
+    return "  " + " ".join(f"--set {shlex.quote(text)}" for text in texts)
+
+
+def _amount(need: dict[str, Any]) -> str:
+    unit = need["unit"]
+    return f"{_of(need['needed'], need['available'])}{' ' * (unit != '°')}{unit}"
+
+
+def _used(need: dict[str, Any]) -> str:
+    if need["needed"] > 100 * need["available"]:
+        return "over 100×"
+    part = need["needed"] / need["available"] if need["needed"] else 0.0
+    return f"{max(part, 1.01) if part > 1 else part:.0%}"
+
+
+def _of(needed: float, available: float) -> str:
+    return f"{_number(needed)} of {_number(available)}"
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 999 < abs(value) < 1e7 else f"{value:.3g}"
+
+
+def _span(part: dict[str, Any]) -> str:
+    return f"{part['start_s']:.0f}-{part['end_s']:.0f}"
+
+
+def _angles(attitude_deg: Sequence[float]) -> str:
+    return ", ".join(f"{angle:g}" for angle in attitude_deg)
