@@ -16,6 +16,8 @@ from sail_models.sail_shape import triangles
 from sail_ros.parameters import GraphOptions, parameter_file, read_parameters
 from sail_studies import simulate
 from sail_studies.campaign.load import load_campaign
+from sail_studies.campaign.page import outcome_rows
+from sail_studies.campaign.rows import fly_case
 from sail_studies.campaign.store import Store, read_rows, stored_case
 from sail_studies.cluster import cluster, each_result
 
@@ -132,3 +134,12 @@ def test_a_cluster_is_sent_each_file_once(mine, monkeypatch):
         echoed = dict(each_result(client, pickle.dumps, enumerate(cases)))
     assert [pickle.loads(echoed[n]).scenario() for n in range(9)] == [c.scenario() for c in cases]
     assert sum(cases[0].base.sail.mesh_file.data in message for message in sent) == 1
+
+
+def test_a_campaign_of_a_small_vehicle_gives_its_propellant_and_enough_decimals(tmp_path):
+    (tmp_path / "c.yaml").write_text("scenarios: nea_scout\nset: {duration_s: 300}")
+    plan = load_campaign(str(tmp_path / "c.yaml"))
+    row = fly_case(plan.case(0)) | {"propellant_kg": 1.5e-4}
+    cells = dict(zip(*outcome_rows(plan, [row]), strict=True))
+    assert float(cells["Peak wheel (N·m·s)"]) == pytest.approx(row["peak_wheel_nms"], abs=5e-5)
+    assert (cells["Propellant (g)"], "Thruster cycles" in cells) == ("0.15", True)
