@@ -10,7 +10,7 @@ _MEASURES: dict[str, Callable[[Any], str]] = {
     "  along b1, b2 (cm)": lambda w: ", ".join(f"{100 * m:.1f}" for m in w["amt_travel_m"]),
     "RCD cycles": lambda w: str(w["rcd_cycles"]),
     "RCD on-time (s)": lambda w: f"{w['rcd_on_s']:.0f}",
-    "Peak wheel (N·m·s)": lambda w: _or_dash(w["peak_wheel_nms"], ".3f"),
+    "Peak wheel (N·m·s)": lambda w: _or_dash(w["peak_wheel_nms"], _to_show(w["peak_wheel_nms"])),
     "Peak pointing error (°)": lambda w: _or_dash(w["peak_pointing_error_deg"], ".3f"),
     "Pointing, 3σ (″)": lambda w: ", ".join(
         _or_dash(value, ".0f") for value in w.get("pointing_3sigma_arcsec") or [None]
@@ -76,3 +76,8 @@ def summary_lines(summary: Summary) -> list[str]:
 
 def _or_dash(value: float | None, style: str) -> str:
     return "-" if value is None else format(value, style)
+
+
+def _to_show(momentum_nms: float | None) -> str:
+    """A small wheel needs more decimals."""
+    return "#.3g" if momentum_nms and momentum_nms < 0.1 else ".3f"

@@ -108,6 +108,9 @@ def test_the_pure_wheel_at_the_floors(start, install, read_only, checkout, tmp_p
     read_only("compare", "0", "3", "--limit").ends(0)
     read_only("report", "3").ends(0)
     read_only("export", "3", "--format", "parquet").ends(0)
+    shaded = "--set", "duration_s=200", "--set", "optics.shadows=true"
+    read_only("run", "nea_scout", "--engine", "direct", *shaded, "--out", "scout").ends(0)
+    read_only("export", "scout", "--format", "aem").ends(0)
     # Other versions of the libraries may round otherwise, but they fly the same flight.
     here = simulate(tmp_path / "0/scenario.yaml").summary
     for key in ("amt_travel_m", "peak_wheel_nms"):

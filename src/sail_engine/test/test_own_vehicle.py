@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from sail_core import Command, InputError, load_scenario
+from sail_core import Command, InputError, Sensors, load_scenario
+from sail_engine import FlightSoftware
 from sail_engine.direct import simulate
 from sail_models.tuning import tuned
 
@@ -168,3 +169,16 @@ def test_scaling_keeps_the_loops_damping_and_a_key_that_is_set():
     assert (small.baseline.amt_off_nms, small.baseline.amt_on_nms) == (0.005, 0.01)
     assert small.baseline.rcd_on_nms == pytest.approx(0.015 * usual.baseline.rcd_on_nms)
     assert tuned(small) == small
+
+
+def test_the_manuals_vehicle_flies_in_a_simulator_of_ones_own(checkout, tmp_path):
+    page = (checkout / "docs/own-vehicle.md").read_text()
+    (tmp_path / "cubesat.yaml").write_text(page.split("```yaml\n")[1].split("```")[0])
+    scenario = load_scenario(tmp_path / "cubesat.yaml", {"hardware": "typical", "duration_s": 1500})
+    run, software = flown(scenario, {}), FlightSoftware(scenario)
+    readings = [run[name].values for name in ("star_tracker", "gyro", "tachometer", "amt_encoder")]
+    torques = [
+        software.step(Sensors(time_s, *row)).wheel_torque
+        for time_s, row in enumerate(zip(*readings, strict=True))
+    ]
+    assert np.array(torques) == pytest.approx(run["wheel_torque"].values, abs=1e-9)

@@ -101,7 +101,7 @@ class Envelope:
                 text = "lost" + f" {lost}/{len(statuses)}" * (len(statuses) > 1)
             else:
                 peaks[index] = max(row["peak_wheel_nms"] for row in runs[index])
-                text = f"{peaks[index]:.2f}"
+                text = format(peaks[index], ".2f" if peaks[index] >= 0.1 else "#.2g")
             texts[index] = text + "*" * ((runs[index][0]["amt_needed"] or 0) > 1)
         return texts, peaks
 
