@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from sail_analysis.metrics import Summary
-from sail_analysis.usage import summary_lines
+from sail_analysis.usage import printable, summary_lines
 from sail_core.errors import Status
 from sail_core.scenario.schema import Scenario
 from sail_models.sail_size import mesh_warnings, size_lines
@@ -13,9 +13,9 @@ from sail_models.sail_size import mesh_warnings, size_lines
 def introduce(scenario: Scenario) -> None:
     """Print what was made of any mesh, while there is time to stop the run."""
     for line in size_lines(scenario):
-        print(line, flush=True)
+        print(printable(line), flush=True)
     for sentence in mesh_warnings(scenario):
-        print(f"warning: {sentence}", file=sys.stderr)
+        print(printable(f"warning: {sentence}"), file=sys.stderr)
 
 
 def announce(folder: Path, summary: Summary) -> int:

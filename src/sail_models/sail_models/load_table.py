@@ -23,7 +23,7 @@ MAX_ROWS = 100_000
 _LEAST_INCIDENCES, _WIDEST_GAP_DEG = 3, 90
 _DECIMALS = 6  # to which angles are told apart
 _AGREEMENT = 1e-3  # of the table's largest force, or torque
-_NO_ARM_M = 1e-6
+_NO_ARM_M, _MOST_LOAD = 1e-6, 1e15
 
 
 class Table(NamedTuple):
@@ -53,6 +53,9 @@ def read_table(file: UserFile) -> Table:
     tilt, clock = (np.round(columns.values[name], _DECIMALS) + 0.0 for name in ANGLES)
     _refuse_any(columns, (tilt < 0) | (tilt > 180), f"{ANGLES[0]}: must be from 0 to 180")
     _refuse_any(columns, np.abs(clock) > 360, f"{ANGLES[1]}: must be from -360 to 360")
+    for name in LOADS:
+        huge = np.abs(columns.values[name]) > _MOST_LOAD
+        _refuse_any(columns, huge, f"{name}: must be from {-_MOST_LOAD:g} to {_MOST_LOAD:g}")
     rows = np.transpose([columns.values[name] for name in LOADS]) / _pressures(columns)[:, None]
 
     at_pole, clock = tilt % 180 == 0, np.round(clock % 360, _DECIMALS)

@@ -100,6 +100,7 @@ def test_outside_a_table_its_edge_holds(tabled):
         (rows((0, 10)), "too few rows: it takes 3 incidence angles, and there are 2"),
         (rows(clocks=(0, 45, 90)), "no clock angle for 270° after 90°"),
         (rows((-5, 0, 5)), ":2: incidence_deg: must be from 0 to 180"),
+        ([*rows(), [50, 0, 0, 0, 1, 0, 0, 1e305]], ":74: torque_b3_nm: must be from"),
         (rows(clocks=(0, 90, 180, 630)), ":5: clock_deg: must be from -360 to 360"),
         ([[i, c, *np.negative(loads)] for i, c, *loads in rows()], "does not push the sail away"),
     ],
