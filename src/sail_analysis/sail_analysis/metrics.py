@@ -103,7 +103,7 @@ class Metrics:
         if not len(states):
             return
         self._add_gaps(states["time_s"])
-        self._digest.update(np.hstack([states[name] for name in _DIGESTED]))
+        self._digest.update(np.hstack([states[name] for name in _DIGESTED]).data)
         self.time_s, self._clipped = int(states["time_s"][-1]), int(states["clipped_commands"][-1])
         wheels = np.abs(states["wheel_momentum"])
         for window in self._windows.values():

@@ -34,6 +34,14 @@ def test_each_scenario_launches_and_ends_by_itself(ros2, summary, name):
     assert summary("my run")["state_digest"] == direct.summary["state_digest"]
 
 
+def test_another_vehicle_launches_with_a_file_from_the_working_folder(ros2, tmp_path, summary):
+    (tmp_path / "my tour.csv").write_text("start_s,yaw_deg,pitch_deg,roll_deg\n100,0,3,0\n")
+    settings = "set:=duration_s=1000; maneuver.waypoints_file=my tour.csv"
+    ros2(*LAUNCH, "nea_scout.launch.py", "out:=run", settings).ends(0).leaves_nothing()
+    keys = {"duration_s": 1000, "maneuver.waypoints_file": str(tmp_path / "my tour.csv")}
+    assert summary("run")["state_digest"] == simulate("nea_scout", keys).summary["state_digest"]
+
+
 def test_arguments_are_described_and_bad_ones_refused(ros2):
     text = ros2(*LAUNCH, "scenario.launch.py", "--show-args").ends(0).out
     assert all(

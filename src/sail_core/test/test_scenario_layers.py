@@ -166,3 +166,10 @@ def test_a_later_preset_resets_what_presets_set_and_nothing_else(load, earlier, 
     assert load_scenario(first, {"hardware": later}) == meant
     for key in PRESET_KEYS:
         assert value_at(meant, key) == PRESETS[later].get(key, value_at(Scenario(), key))
+
+
+def test_one_number_stands_for_both_axes_of_the_amt():
+    scenario = load_scenario("slew_15", {"amt.max_position_m": 0.05, "truth.amt.max_rate_m_s": 1})
+    assert (scenario.amt.max_position_m, scenario.plant().amt.max_rate_m_s) == ((0.05,) * 2, (1, 1))
+    keys = {"amt.max_position_m": 0.05, "truth.amt.max_position_m.1": 0.1}
+    assert load_scenario("slew_15", keys).plant().amt.max_position_m == (0.05, 0.1)

@@ -15,6 +15,7 @@ from sail_core.scenario.yaml_text import Document
 
 FOR_EACH_WHEEL = ("wheels", "max_momentum_nms"), ("wheels", "max_torque_nm")
 """Keys in which one number stands for a list, with an item for each wheel."""
+_ONE_FOR_ALL = *FOR_EACH_WHEEL, ("amt", "max_position_m"), ("amt", "max_rate_m_s")
 _PRESET_PATHS = [key_path(key) for key in PRESET_KEYS]
 _SINGLE_SLEW = {("maneuver", key) for key in SINGLE_SLEW_KEYS}
 _WAYPOINTS, _WAYPOINTS_FILE = ("maneuver", "waypoints"), ("maneuver", "waypoints_file")
@@ -155,8 +156,8 @@ def _put(document: Document, path: KeyPath, value: Any) -> None:
             raise refuse(document, path, f"{'.'.join(path[:depth])} has no keys")
         elif not last:
             wants_list = path[depth + 1].isdecimal()
-            if wants_list and path[: depth + 1][-2:] in FOR_EACH_WHEEL and path[0] != OWN_KEYS:
-                holder[part] = _for_each_wheel(document, path[: depth + 1])
+            if wants_list and path[: depth + 1][-2:] in _ONE_FOR_ALL and path[0] != OWN_KEYS:
+                holder[part] = _spelt_out(document, path[: depth + 1])
             elif holder.get(part) is None:
                 holder[part] = _inherited(document, path[: depth + 1]) if wants_list else {}
             elif path[0] == OWN_KEYS and depth and not wants_list:  # these may change their type
@@ -180,9 +181,11 @@ def _inherited(document: Document, path: KeyPath) -> Any:
     return {}
 
 
-def _for_each_wheel(document: Document, path: KeyPath) -> list[Any]:
+def _spelt_out(document: Document, path: KeyPath) -> list[Any]:
     if isinstance(value := _standing(document, path), list):
         return list(value)
+    if path[-2] == "amt":
+        return [value] * 2
     axes, angles = (_standing(document, (*path[:-1], key)) for key in ("spin_axes", "azimuth_deg"))
     return [value] * (len(layout) if isinstance(layout := axes or angles, list) else 4)
 

@@ -1,9 +1,9 @@
 """Scenario keys: the two bodies, the AMT and the roll actuators."""
 
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from sail_core.arrays import Floats
 from sail_core.scenario.fields import (
@@ -59,13 +59,20 @@ class Vehicle(Section):
         return self
 
 
+def _for_both(given: Any) -> Any:
+    return (given, given) if type(given) in (int, float) else given
+
+
+_EachAxis = Annotated[Positive2, BeforeValidator(_for_both)]
+
+
 class Amt(Section):
     """The active mass translator."""
 
-    max_position_m: Positive2 = (0.29, 0.29)
-    """Its reach from the centre, along b1 and b2."""
-    max_rate_m_s: Positive2 = (0.0005, 0.0005)
-    """The speed at which each axis moves."""
+    max_position_m: _EachAxis = (0.29, 0.29)
+    """Its reach from the centre, along b1 and b2. One number stands for both."""
+    max_rate_m_s: _EachAxis = (0.0005, 0.0005)
+    """The speed at which each axis moves. One number stands for both."""
     backlash_m: NonNegative = 0.0
     """How far a motor turns back before the sail follows it."""
     encoder_step_m: NonNegative = 0.0
