@@ -10,6 +10,7 @@ import typer
 from sail_bringup.cli.options import Hardware, ScenarioName, Settings
 
 _EXIT_DOES_NOT_FIT = 3
+_MANY_SLEWS = 100
 
 
 def check(
@@ -41,6 +42,8 @@ def check(
     from sail_studies.check.verdict import verdict_on
     from sail_studies.check.wording import text_of
 
+    if (count := len(asked.maneuver.waypoints)) > _MANY_SLEWS:
+        print(f"Checking {count} slews. If they differ, this takes minutes.", file=sys.stderr)
     verdict, notes = verdict_on(asked), sys.stderr if as_json else sys.stdout
     for line in size_lines(asked):
         print(printable(line), end="\n\n", file=notes)

@@ -10,7 +10,7 @@ from sail_core.errors import RunError
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.wheels import Wheels
 from sail_models.commands import full_pulse_s
-from sail_studies.check.path import Path
+from sail_studies.check.path import Path, make_room
 from sail_studies.check.timeline import Piece, Window
 from sail_studies.steering import Aim, Course, Means, Steps, steer, wheel_fills, wheel_share
 
@@ -55,7 +55,7 @@ class Passage:
         self.path = Path(scenario, self.reach_m, self.wheels.least_capacity())
         self.first = State(tuple(self.path.first_momentum), (0.0, 0.0))
         self._rate_m_s = np.array(real.amt.max_rate_m_s)
-        self.most_duty = full_pulse_s(real) / real.manager_period_s
+        self._most_duty = full_pulse_s(real) / real.manager_period_s
         self._courses: dict[Hashable, Course] = {}
 
     def follow(
@@ -72,6 +72,7 @@ class Passage:
     ) -> list[Load]:
         pieces, wheels = (*window.own, *window.ahead), self.wheels
         if (key := (*map(self.path.key, pieces), state, lost, aim)) not in self._courses:
+            make_room(self._courses)
             self._courses[key] = self._steer(pieces, state, wheel_fills(wheels, lost), aim)
         course, loads, end = self._courses[key], [], 0
         share = wheel_share(wheels, lost)
@@ -99,7 +100,7 @@ class Passage:
                 stretch[-_CALM_STEPS:] = len(parts)
             prices = [*(_PRICES[piece.kind] for piece in pieces), _PRICES["hold"]]
             aim = aim._replace(stretches=(stretch, np.array(prices)))
-        means = Means(self.reach_m, self._rate_m_s, fills, self.most_duty)
+        means = Means(self.reach_m, self._rate_m_s, fills, self._most_duty)
         momentum, position_m = map(np.array, state)
         if (course := steer(steps, momentum, position_m, means, aim, **_QUICK)) is None:
             raise RunError(f"the linear program for {pieces[0].name} has no solution")

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -22,6 +22,7 @@ from sail_studies.steering import Steps
 _BUSY_STEPS, _MOST_STEPS, _STEP_DEG = 24, 120, 3.0
 _GROWTH = 1.8  # of a hold's steps, from each end to its middle
 _SAMPLES = 256, 8192  # the bounds on those of the loop's answer
+_MOST_KEPT = 2000
 _THERE_AND_BACK = 2.5  # the AMT's first trip, in which it passes the balance to unload the wheels
 
 
@@ -70,6 +71,7 @@ class Path:
 
     def stretch(self, piece: Piece) -> Stretch:
         if (key := self.key(piece)) not in self._stretches:
+            make_room(self._stretches)
             self._stretches[key] = self._work_out(piece)
         return self._stretches[key]
 
@@ -190,6 +192,12 @@ class Path:
 
     def _within_reach(self, position_m: Floats | list[Floats]) -> Floats:
         return np.clip(position_m, -self._reach, self._reach)
+
+
+def make_room(kept: dict[Hashable, Any]) -> None:
+    """Forget the oldest, so that memory does not grow with a long plan."""
+    if len(kept) >= _MOST_KEPT:
+        del kept[next(iter(kept))]
 
 
 def _resampled(times: Floats, known: Floats, values: Floats) -> Floats:

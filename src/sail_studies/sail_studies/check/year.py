@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sail_models.commands import full_pulse_s
 from sail_models.orbit import place_at
-from sail_models.tuning import equal_rcd_s
+from sail_models.tuning import plan_prices
 from sail_studies.check.passage import State
 from sail_studies.check.sizing import Sizing
 from sail_studies.steering import Aim
 
 YEAR_S = 365.25 * 86400
 _TRAVEL_DECIMALS = 4  # of a round's metres: a window's start is itself rounded
+_SUNK = 0.2  # of preview's price for roll: most of it must be paid anyway, after the window
 _OVERFILL = 1000.0  # reaches of travel that a wheel's capacity above the soft limit is worth
 
 
@@ -26,12 +28,13 @@ def year_of(sizing: Sizing) -> Year:
     """The least that keeps the wheels under `preview`'s soft limit, or as near as can be. Each
     round begins in balance, and pays for the way back there and for its roll momentum."""
     passage, real = sizing.passage, sizing.scenario.plant()
-    path, keys = passage.path, real.preview
+    path, prices = passage.path, plan_prices(real)
+    step_m = float(np.mean(real.amt.max_rate_m_s)) * real.manager_period_s
     aim = Aim(
         peak=_OVERFILL * float(passage.reach_m.max()),
         travel_m=1.0,
-        duty_s=keys.rcd_cost_m_s * equal_rcd_s(real) / real.manager_period_s / passage.most_duty,
-        floor=keys.soft_limit_fraction,
+        duty_s=_SUNK * prices.pulse / full_pulse_s(real) * step_m / prices.mean_step,
+        floor=real.preview.soft_limit_fraction,
     )
     first = State((0.0, 0.0, 0.0), tuple(path.first_balance_m))
     loads = [load for window in passage.follow(None, aim, first) for load in window]
