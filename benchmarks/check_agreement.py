@@ -37,7 +37,7 @@ def main() -> int:
     asked = parser.parse_args()
     mended = Counter[str]()
 
-    outcomes, near, binding = Counter[tuple[bool, str]](), Counter[bool](), Counter[str]()
+    outcomes, near = Counter[tuple[bool, str]](), Counter[bool]()
     for seed in range(asked.first, asked.first + asked.count):
         scenario = random_vehicle(seed)
         sizing, flight = Sizing(scenario), flight_of(scenario, asked.cache)
@@ -49,12 +49,11 @@ def main() -> int:
             changed = load_scenario(scenario, keys)
             mended[flight_of(changed, asked.cache).outcome if keys else "no change found"] += 1
         outcomes[sizing.fits, outcome] += 1
-        binding[need.constraint] += not sizing.fits
         if 1 / _NEAR < need.part < _NEAR:
             near[sizing.fits == flight.fits] += 1
         if sizing.fits != flight.fits:
             print(
-                f"seed {seed}: {need.constraint} at {need.part:.0%} in {need.where}, but the "
+                f"seed {seed}: {need.constraint} at {need.part:.0%} in {need.where}. The "
                 f"flight: {outcome}, with a wheel at {flight.fullest:.0%} at {flight.fullest_s} s, and "
                 f"{flight.stalled_s} s at full torque",
                 flush=True,
@@ -69,7 +68,6 @@ def main() -> int:
     print(*text_table([["Flight:", *kinds], *rows]), sep="\n")
     print(f"Agreed on {agreed} of {asked.count}.")
     print(f"Within a factor of {_NEAR} of the line, on {near[True]} of {near.total()}.")
-    print(f"Furthest over, where it does not fit: {dict(+binding)}")
     if asked.mend:
         print(f"Flights after the least change: {dict(mended)}")
     return int(agreed < _LEAST_AGREEMENT * asked.count)
