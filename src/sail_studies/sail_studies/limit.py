@@ -19,7 +19,7 @@ from sail_mpc.preview.forecast import RAMP, Forecaster
 from sail_studies.steering import Aim, Means, Steps, steer, wheel_fills
 
 MAX_PERIODS = 3000
-_USUAL_CAP = 0.6  # of the capacity
+_USUAL_CAP = 0.6  # N·m·s, or that part of a wheel which holds no more
 _RCD_COST_M = 1e-4  # for a period: too little to buy with travel, enough to leave none unneeded
 _MOMENTUM_FIRST = np.roll(np.arange(STATES), -MOMENTUM.start)
 
@@ -105,7 +105,8 @@ class Limit:
 def describe_limit(scenario: Scenario, cap_nms: float | None = None) -> list[str]:
     real = scenario.plant()
     capacity, thrusters = real.wheels.least_capacity(), real.thrusters.fitted
-    cap_nms = _USUAL_CAP * capacity if cap_nms is None else cap_nms
+    if cap_nms is None:
+        cap_nms = _USUAL_CAP * (1.0 if capacity > _USUAL_CAP else capacity)
     if not 0 < cap_nms < np.inf:
         raise InputError(f"--cap: must be a number above 0, not {cap_nms}")
     limit = Limit(scenario)

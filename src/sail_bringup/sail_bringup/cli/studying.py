@@ -155,7 +155,8 @@ def limit(
         float | None,
         typer.Option(
             metavar="NMS",
-            help="The wheel momentum to stay under (N·m·s). Default: 0.6 of the capacity.",
+            help="The wheel momentum to stay under (N·m·s). Default: 0.6, or for a wheel that "
+            "holds no more, 0.6 of its capacity.",
         ),
     ] = None,
     settings: Settings = None,
