@@ -186,3 +186,17 @@ def test_a_run_of_format_1_still_opens():
     assert run["wheel_momentum"].values.shape == (251, 4)
     again = simulate(FORMAT_1 / "run/scenario.yaml")
     assert again["attitude"].values == pytest.approx(run["attitude"].values, abs=1e-9)
+
+
+def test_a_stored_run_of_another_vehicle_still_opens_and_flies():
+    """The folder is as release 0.2.0 wrote it, with its mesh. Never make it again."""
+    folder = FORMAT_1.with_name("stored_by_0_2") / "own_vehicle"
+    run, stored = load_run(folder), read_summary(folder)
+    for key in ("state_digest", "warnings", "version"):
+        assert run.summary[key] == stored[key]
+    for key in ("amt_travel_m", "propellant_kg", "peak_wheel_nms"):
+        assert run.summary["windows"]["all"][key] == stored["windows"]["all"][key]
+    assert run.scenario == load_scenario(folder / "scenario.yaml")
+    again = simulate(folder / "scenario.yaml")
+    for name in ("srp_force", "disturbance", "rcd_torque", "attitude"):  # before any command
+        assert again[name].values[:5] == pytest.approx(run[name].values[:5], rel=1e-6, abs=1e-12)

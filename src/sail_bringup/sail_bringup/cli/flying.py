@@ -113,4 +113,4 @@ def scenarios() -> None:
     for kind in ("scenarios", "campaigns"):
         print(f"{kind.capitalize()}, in {config_dir() / kind}:")
         for path in sorted((config_dir() / kind).glob("*.yaml")):
-            print(f"  {path.stem:<20}{path.read_text('utf-8').splitlines()[0].lstrip('# ')}")
+            print(f"  {path.stem:<26}{path.read_text('utf-8').splitlines()[0].lstrip('# ')}")
