@@ -54,8 +54,8 @@ def main() -> int:
         if sizing.fits != flight.fits:
             print(
                 f"seed {seed}: {need.constraint} at {need.part:.0%} in {need.where}. The "
-                f"flight: {outcome}, with a wheel at {flight.fullest:.0%} at {flight.fullest_s} s, and "
-                f"{flight.stalled_s} s at full torque",
+                f"flight: {outcome}, with a wheel at {flight.fullest:.0%} at "
+                f"{flight.fullest_s} s, and {flight.stalled_s} s at full torque",
                 flush=True,
             )
 

@@ -1,8 +1,8 @@
-# baseline and mpc on the first draws of typical_dispersed.
+# baseline and mpc on the draws of typical_dispersed.
 format_version: 1
 scenarios: [slew_10, slew_15]
 managers: [baseline, mpc]
-seeds: 50
+seeds: 1000
 set: {hardware: typical}
 disperse:
   truth.sail.billow_m: {uniform: [0, 0.25]}
