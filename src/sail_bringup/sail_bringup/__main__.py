@@ -14,7 +14,7 @@ def main() -> NoReturn:
     interrupt = Interrupt()
     guard_streams()
     use_one_blas_thread()
-    gc.set_threshold(100_000)  # at the usual 700, a sixth of start-up goes on walking new modules
+    gc.set_threshold(400_000)  # at the usual 700, a sixth of start-up goes on walking new modules
     import typer
 
     from sail_bringup.cli.app import app
