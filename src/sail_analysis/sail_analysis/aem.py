@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from importlib.util import find_spec
 from typing import Any, BinaryIO, Self
 from unicodedata import combining, normalize
 
@@ -46,6 +47,8 @@ class Origin:
 
 def write_aem(run: Run, origin: Origin, file: BinaryIO) -> None:
     """A line for each second. A gap in the bag ends a segment, so no reader interpolates in it."""
+    if not find_spec("brahe"):
+        raise InputError("--format aem: needs brahe; install it with `pip install brahe`")
     known = np.isfinite(run["attitude"].values).all(axis=1)
     times, euler = run["attitude"].time_s[known], run["attitude"].values[known]
     if not len(times):
