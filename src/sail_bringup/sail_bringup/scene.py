@@ -5,7 +5,7 @@ The frame `inertial` is a. Within it turn `sail`, which is b at the sail's centr
 """
 
 from collections.abc import Iterable
-from math import cos, log10, sin
+from math import log10
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from sail_analysis.view.shape import AXES, drawn_shape
 from sail_core import messages, topics
 from sail_core.scenario.schema import Scenario
 from sail_core.topics import Topic
+from sail_models.sun_direction import sun_direction
 from sail_ros import wire
 
 POSE = Topic("pose", "geometry_msgs/msg/PoseStamped")
@@ -116,8 +117,7 @@ class Scene:
 
     def _sunlight(self, truth: Any) -> Any:
         length = self._shape.reach_m
-        incidence, clock = truth["sun_incidence"], truth["sun_clock"]
-        sun_b = (-sin(incidence) * cos(clock), sin(incidence) * sin(clock), -cos(incidence))
+        sun_b = sun_direction(truth["sun_incidence"], truth["sun_clock"]).tolist()
         # A sail's torques go with the cube of its size.
         unit_nm = _ARROW_NM * 10.0 ** round(3 * log10(length / _ARROW_REACH_M))
         torque = truth["disturbance_b"] / unit_nm

@@ -131,10 +131,7 @@ def _lay_preset(document: Document, name: Any, place: str) -> None:
 
 
 def _remove(document: Document, path: KeyPath) -> None:
-    holder = document.data
-    for part in path[:-1]:
-        holder = holder.get(part) if isinstance(holder, dict) else None
-    if isinstance(holder, dict):
+    if isinstance(holder := _at(document.data, path[:-1]), dict):
         holder.pop(path[-1], None)
 
 
@@ -193,10 +190,13 @@ def _spelt_out(document: Document, path: KeyPath) -> list[Any]:
 def _standing(document: Document, path: KeyPath) -> Any:
     """The value that is given, or else under `truth` the nominal one, or else the default."""
     nominal = path[1:] if path[0] == "truth" else path
-    defaults = Scenario().model_dump(mode="json")
-    for value, at in ((document.data, path), (document.data, nominal), (defaults, nominal)):
-        for part in at:
-            value = value.get(part) if isinstance(value, dict) else None
-        if value is not None:
+    for at in (path, nominal):
+        if (value := _at(document.data, at)) is not None:
             return value
-    return None
+    return _at(Scenario().model_dump(mode="json"), nominal)
+
+
+def _at(data: Any, path: KeyPath) -> Any:
+    for part in path:
+        data = data.get(part) if isinstance(data, dict) else None
+    return data

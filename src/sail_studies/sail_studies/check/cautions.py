@@ -45,7 +45,7 @@ def _of_the_sun(sizing: Sizing) -> list[str]:
 
 def _of_the_plan(sizing: Sizing) -> Iterator[str]:
     scenario, maneuver = sizing.scenario, sizing.scenario.maneuver
-    passing = [need for n in range(len(sizing.holds) - 1) for need in sizing.hold_needs(n)]
+    passing = sizing.passing_needs()
     for constraint, who in _WHO.items():
         short = [need.where for need in passing if need.constraint == constraint and need.part > 1]
         if short and sizing.fits:

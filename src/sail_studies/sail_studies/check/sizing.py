@@ -46,6 +46,10 @@ class Sizing:
         rows = zip(BALANCES, needed, available, ("m", "m", "N·m"), strict=True)
         return [Need(name, where, need, has, unit) for name, need, has, unit in rows]
 
+    def passing_needs(self) -> list[Need]:
+        """Those of every hold but the last."""
+        return [need for n in range(len(self.holds) - 1) for need in self.hold_needs(n)]
+
     @cached_property
     def worst_holds(self) -> list[Need]:
         """For each of `BALANCES`, the hold that needs the most, and of equals the last."""

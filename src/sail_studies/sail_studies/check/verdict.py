@@ -42,7 +42,7 @@ def verdict_on(scenario: Scenario) -> Verdict:
 def _tightest_of_each(sizing: Sizing, remedy: Remedy) -> list[Need]:
     """A passing hold that cannot be balanced counts only if that is what has to change."""
     blamed = {change.constraint for change in remedy.changes}
-    passing = [need for n in range(len(sizing.holds) - 1) for need in sizing.hold_needs(n)]
+    passing = sizing.passing_needs()
     needs = [*sizing.needs(), *(n for n in passing if n.part <= 1 or n.constraint in blamed)]
     names = dict.fromkeys([*BALANCES, *sorted((need.constraint for need in needs), reverse=True)])
     return [tightest([need for need in needs if need.constraint == name]) for name in names]
