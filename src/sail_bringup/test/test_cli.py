@@ -48,7 +48,9 @@ def test_an_existing_folder_is_never_overwritten(sail, tmp_path, engine):
 
 
 def test_help_and_the_list_of_scenarios(sail):
-    assert "3    Attitude was lost" in sail("--help").ends(0).out
+    text = sail("--help").ends(0).out
+    assert "3    Attitude was lost" in text
+    assert "..." not in text.partition("Commands:")[2], "a command's summary is cut short"
     assert re.search(r"slew_10_5 +Pitch by 10.5°", sail("scenarios").ends(0).out)
 
 

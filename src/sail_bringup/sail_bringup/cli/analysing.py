@@ -53,7 +53,7 @@ def compare(
         bool, typer.Option("--limit", help="Add what each vehicle could do at best (`sail limit`).")
     ] = False,
 ) -> None:
-    """Set runs side by side: a table here, and a page with their plots overlaid."""
+    """Compare runs, in a table and on a page of plots."""
     from sail_analysis.metrics.usage import text_table, warning_lines
     from sail_analysis.pages.overview import Overview
     from sail_analysis.pages.report import comparison_page, comparison_rows, run_labels
@@ -83,7 +83,7 @@ def export(
             "--format",
             case_sensitive=False,
             help="csv and parquet: a table for each topic. mat: one file. png and pdf: figures. "
-            "aem: the attitude, as a CCSDS Attitude Ephemeris Message.",
+            "aem and oem: the attitude and the orbit, as CCSDS ephemeris messages.",
         ),
     ] = Format.CSV,
     out: Annotated[
@@ -109,7 +109,7 @@ def export(
         ),
     ] = None,
 ) -> None:
-    """Write a run's signals, with units, its figures, its attitude or its orbit for other tools."""
+    """Write a run's signals or figures for other tools."""
     from sail_analysis.exports import export as exporting
     from sail_analysis.exports.ccsds import Origin
     from sail_analysis.metrics.usage import warning_lines
@@ -126,7 +126,10 @@ def export(
 
 
 def recover(run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]) -> None:
-    """Save all that is sound of a run that was killed or damaged. The old bag is kept."""
+    """Repair a run that was killed or damaged.
+
+    It writes a new bag and summary from all that can be read. The old bag is kept.
+    """
     from sail_analysis.bags import recover as recovery
     from sail_analysis.bags.checkpoint import how_to_go_on
     from sail_analysis.metrics.usage import summary_lines

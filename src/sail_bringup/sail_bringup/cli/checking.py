@@ -25,9 +25,10 @@ def check(
         ),
     ] = None,
 ) -> int:
-    """Say whether the actuators are big enough for the plan, without flying it.
+    """Say whether the actuators are big enough for the plan.
 
-    If they are not, it suggests a change. Exit codes: 0 it fits, 3 it does not, 2 bad input.
+    It needs no flight.
+    If they are too small, it suggests a change. Exit codes: 0 it fits, 3 it does not, 2 bad input.
     """
     from sail_bringup.request import requested_scenario
 

@@ -62,7 +62,10 @@ def run(
     adcs: Adcs = None,
     estimator: Estimator = None,
 ) -> int:
-    """Fly a scenario, and leave a bag, the resolved scenario and a summary."""
+    """Fly a scenario.
+
+    The run folder gets a bag, the scenario as it was flown, and a summary.
+    """
     from sail_bringup.request import check_namespace, requested_options, requested_scenario
 
     resolved = requested_scenario(
@@ -120,7 +123,10 @@ def resume(
         ),
     ] = False,
 ) -> int:
-    """Go on with a long direct run that was stopped or killed, from its last checkpoint."""
+    """Go on with a long run that was stopped or killed.
+
+    It starts from the last checkpoint. Only a run on the direct engine keeps one.
+    """
     from sail_bringup.direct_run import resume_direct
 
     return resume_direct(run, trust, lambda: note_signals(context))

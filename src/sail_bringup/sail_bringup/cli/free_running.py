@@ -94,8 +94,9 @@ def plant(
     domain: SharedDomain = None,
     network: Network = None,
 ) -> int:
-    """Run the plant alone, on its own clock, against `sail onboard` or flight code of yours.
+    """Run the simulated vehicle alone, on its own clock.
 
+    It flies against `sail onboard`, or against flight code of yours.
     It starts when flight code has connected, and never waits for an answer. Its run folder has the
     true states. --manager only names the flight code's manager there.
     """

@@ -29,7 +29,7 @@ def margins(
         ),
     ] = None,
 ) -> int:
-    """Give the attitude loop's gain, phase and delay margins about each axis.
+    """Give the attitude loop's gain, phase and delay margins.
 
     Exit codes: 0 it is stable, 3 it is unstable, 5 a required margin is missed, 2 bad input.
     """

@@ -44,7 +44,10 @@ def campaign(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> int:
-    """Fly many runs, such as a Monte Carlo study, and write a table and a page of the results."""
+    """Fly many runs, such as a Monte Carlo study.
+
+    The folder gets a table and a page of the results.
+    """
     from sail_studies.campaign.load import load_campaign
     from sail_studies.campaign.page import campaign_lines, campaign_page
     from sail_studies.campaign.runner import fly_plan
@@ -126,7 +129,10 @@ def envelope(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> int:
-    """Map the goals and slew rates that each manager survives, with the peak wheel momentum."""
+    """Map the goals and slew rates that each manager survives.
+
+    Each cell of the map has the peak wheel momentum.
+    """
     from sail_analysis.metrics.usage import text_table
     from sail_bringup.request import requested_scenario
     from sail_core.scenario.load import parse_settings
@@ -159,8 +165,9 @@ def limit(
     ] = None,
     settings: Settings = None,
 ) -> None:
-    """Find the best that any manager could do, if it knew the whole future.
+    """Find the best that any manager could do.
 
+    It plans with the true vehicle and the whole future known.
     It gives the lowest peak of the wheels' momentum, and the least use of the actuators that keeps
     the wheels under a cap. So it shows whether a lost slew is the fault of the manager or of the
     vehicle.
@@ -182,7 +189,10 @@ def paper(
     ] = True,
     workers: Workers = None,
 ) -> None:
-    """Run every experiment of Shen and Caverly's paper, and set its numbers beside ours."""
+    """Fly the experiments of Shen and Caverly's paper.
+
+    A page sets the paper's numbers beside ours.
+    """
     from sail_studies.paper.reproduce import reproduce
 
     print(f"The page is {reproduce(out, seeds, readings, workers)}")

@@ -15,7 +15,11 @@ def table(
     out: Annotated[Path, typer.Option(metavar="FILE", help="A new CSV file.")],
     settings: Settings = None,
 ) -> None:
-    """Write the true sail's force and torque against the Sun's angles, for sail.table_file."""
+    """Write a table of the sail's force and torque.
+
+    It has a row for each direction of the Sun, and is of the true sail. A scenario can name it
+    as sail.table_file.
+    """
     from sail_bringup.announce import introduce, warn
     from sail_bringup.request import requested_scenario
     from sail_core.files import write_whole

@@ -21,7 +21,10 @@ def view(
         bool, typer.Option("--no-browser", help="Only print the address.")
     ] = False,
 ) -> None:
-    """Watch a run in 3-D in the browser, or follow one that is flying. Ctrl-C ends it."""
+    """Watch a run in 3-D in the browser.
+
+    It also follows a run that is still flying. Ctrl-C ends it.
+    """
     from sail_analysis.metrics.usage import warning_lines
     from sail_analysis.view.track import Track
 
