@@ -36,6 +36,24 @@ def test_panels_show_each_limit_of_the_vehicle(scouts):
     assert found["thrusters"].title == "Thruster pulses"
 
 
+def test_a_comparison_draws_each_wheel_with_its_own_limit(scouts):
+    (layout,) = (
+        p for s in comparison_page(dict(zip("ab", scouts, strict=True))).sections for p in s.plots
+    )
+    legends = {
+        plot.title.text: [item.label["value"] for item in plot.legend.items]
+        for plot in layout.select({"name": "wheels"})
+    }
+    assert legends["Wheel momentum: wheel 2"] == ["a", "b", "limit of 1, 2, 4"]
+    assert legends["Wheel momentum: wheel 3"] == ["a", "b", "limit of 3"]
+
+
+@pytest.mark.parametrize(("manager", "soft"), [("baseline", {}), ("preview", {"soft limit": 0.55})])
+def test_only_a_manager_with_a_soft_limit_shows_one(manager, soft):
+    found = {p.key: p for p in panels(simulate("hold_0", {"duration_s": 200, "manager": manager}))}
+    assert found["wheels"].limits == {"hard limit": 1} | soft
+
+
 def test_three_wheels_are_compared_with_four(scouts):
     three = simulate("hold_0", SHORT | THREE)
     assert {p.key: len(p.traces) for p in sensor_panels(three)}["tachometer"] == 3

@@ -13,7 +13,6 @@ from sail_dynamics.misalignment import true_axes
 from sail_models.vehicle.commands import full_pulse_s
 from sail_models.vehicle.geometry import WheelShare
 
-AXES = "b1", "b2", "b3"
 _TRAVEL_M, _LEVEL_M = 0.1, 0.01  # for a move through an input's range, and for a period at it
 
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sail_analysis.signals import AXES
 from sail_core.arrays import Flags, Floats
 from sail_core.free_roll import may_turn
 from sail_core.scenario.schema import Scenario
-from sail_studies.actuators import AXES, flown_share, usable_wheels
+from sail_studies.actuators import flown_share, usable_wheels
 from sail_studies.planned_flight import Hold
 from sail_studies.roll_path import holding_path
 from sail_studies.trim import AMT_AXES, Balance, Balancer, Loads

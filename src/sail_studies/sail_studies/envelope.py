@@ -22,7 +22,7 @@ from sail_core.scenario.load import load_scenario
 from sail_core.scenario.schema import Scenario
 from sail_core.scenario.text.yaml_text import Document, parse_yaml
 from sail_core.scenario.validation import validate
-from sail_studies.campaign.notes import campaign_notes, headlines
+from sail_studies.campaign.notes import campaign_notes, headlines, warning_sections
 from sail_studies.campaign.plan import MAX_CASES, Plan
 from sail_studies.campaign.rows import Row, unbalanced
 
@@ -91,12 +91,13 @@ class Envelope:
         worst = f": the worst of {seeds} seeds" if seeds > 1 else ""
         key = (
             "Each cell is a slew to that goal and back, with the peak wheel momentum in "
-            f"N·m·s{worst}. A star marks a hold that needs balance and cannot have it, so that no "
-            "manager could stay there."
+            f"N·m·s{worst}. A star marks a goal at which the actuators cannot cancel the torque, "
+            "so that no manager could stay there."
         )
         sections = [
             Section("Map", [key], figures=[self._map(texts, peaks)]),
             Section("Table", tables=[self.table(rows)]),
+            *warning_sections(rows),
         ]
         return Page(self.plan.name[0].upper() + self.plan.name[1:], verdicts, sections)
 

@@ -16,7 +16,7 @@ from sail_core.scenario.load import shipped
 from sail_core.version import VERSION
 from sail_studies import simulate
 from sail_studies.campaign.load import load_campaign
-from sail_studies.campaign.notes import campaign_notes, warning_rows
+from sail_studies.campaign.notes import campaign_notes, warning_sections
 from sail_studies.campaign.page import outcome_rows
 from sail_studies.campaign.plan import Plan
 from sail_studies.campaign.rows import fly_case
@@ -105,7 +105,8 @@ def test_rows_hold_warnings_and_pointing_and_notes_tell_of_them(load):
         ("007", count) for count in (0, 1, 1)
     ]
     assert [row[5] for row in outcome_rows(plan, rows)] == ["Warnings", *"001111"]
-    assert warning_rows(rows) == [[rows[2]["warning_text"], "2", "4"]]
+    (section,) = warning_sections(rows)
+    assert section.tables[0][1:] == [[rows[2]["warning_text"], "2", "4"]]
     assert list(campaign_notes(plan, rows)) == [
         "4 of 6 runs have warnings.",
         "Varying metrics.attitude_lost_deg changed no run: the state digests are the same.",

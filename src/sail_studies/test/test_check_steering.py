@@ -9,8 +9,9 @@ from sail_core import load_scenario
 from sail_models.guidance.choice import build_guidance
 from sail_studies.design_check.remedy import keys_of, remedy_for
 from sail_studies.design_check.sizing import Sizing
+from sail_studies.design_check.tables import tables
 from sail_studies.design_check.verdict import verdict_on
-from sail_studies.design_check.wording import tables, text_of
+from sail_studies.design_check.wording import text_of
 from sail_studies.limit import Limit
 from sail_studies.planned_flight import PlannedFlight
 

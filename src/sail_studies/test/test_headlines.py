@@ -38,7 +38,10 @@ def test_an_envelope_tells_of_a_loss_beside_a_failure():
     study = Envelope(base, ["baseline"], "0", "5", "1", 2)
     rows = [failed_row(study.plan.case(0), "it died"), fly_case(study.plan.case(1))]
     assert study.table(rows)[1][3] == "lost 1/2, failed 1/2*"
-    assert study.page(rows).verdicts[0] == ("bad", "1 of 2 runs lost attitude, and 1 failed.")
+    rows[1]["warning_text"] = "It turned fast."
+    page = study.page(rows)
+    assert page.verdicts[0] == ("bad", "1 of 2 runs lost attitude, and 1 failed.")
+    assert page.sections[-1].tables[0][1:] == [["It turned fast.", "1", "1"]]
 
 
 @pytest.mark.parametrize(

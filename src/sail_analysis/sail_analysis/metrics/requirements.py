@@ -6,6 +6,7 @@ A requirement has the name of the campaign's column that holds its value.
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from sail_analysis.signals import AXES
 from sail_core.errors import InputError
 from sail_core.scenario.keys.requirements import INPUT_KEYS, MARGIN_KEYS, Requirements
 from sail_core.scenario.keys.sail import Sail
@@ -16,7 +17,6 @@ Verdicts = dict[str, dict[str, Any]]
 
 _SOLAR_CRUISER_3SIGMA_ARCSEC = 60.0, 60.0, 408.0
 """Its requirement about b1, b2 and b3, as the paper quotes it."""
-_AXES = "b1", "b2", "b3"
 _OF_THE_WHOLE_RUN = "peak_wheel_nms", "rcd_on_s", "rcd_cycles", "propellant_kg"
 
 
@@ -58,7 +58,7 @@ def _margins_of(scenario: Scenario) -> dict[str, Any]:
     try:
         axes = LoopMargins(scenario).axes
     except InputError:
-        axes = dict.fromkeys(_AXES, AxisMargins())
+        axes = dict.fromkeys(AXES, AxisMargins())
     return {axis: found._asdict() for axis, found in axes.items()}
 
 
@@ -66,7 +66,7 @@ def margin_verdicts(required: Requirements, axes: Mapping[str, Any]) -> Verdicts
     """`axes` has each axis's margins. A stable loop that lacks one of them has no bound there."""
     verdicts = {}
     for key, limits in required.margins().items():
-        for axis, limit in zip(_AXES, limits, strict=True):
+        for axis, limit in zip(AXES, limits, strict=True):
             value, stable = axes[axis][key], axes[axis]["phase_margin_deg"] is not None
             verdict = _verdict(limit, value, None if value is None else value - limit)
             verdicts[f"{key}_{axis}"] = verdict | {
@@ -124,7 +124,7 @@ def _flown(
     prefix = f"{required.pointing_window}_".removeprefix("all_")
     values = pointing["pointing_3sigma_arcsec"] or [None] * 3
     for axis, limit, value in zip(
-        _AXES, required.pointing_3sigma_arcsec or (), values, strict=False
+        AXES, required.pointing_3sigma_arcsec or (), values, strict=False
     ):
         yield f"{prefix}pointing_3sigma_arcsec_{axis}", limit, value
     if (peak := required.peak_pointing_error_deg) is not None:

@@ -1,6 +1,6 @@
 """What is plotted of a run, the same for pages and for figures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from sail_analysis.pages.overview import Overview
 from sail_analysis.pages.sensor_errors import SENSOR_TITLES
 from sail_analysis.pages.time_axis import TimeUnit
 from sail_analysis.run import Run, Source
-from sail_analysis.signals import AXES, QUATERNION
+from sail_analysis.signals import AXES, QUATERNION, WHEELS
 from sail_core.arrays import Floats
 from sail_core.scenario.schema import Scenario
 from sail_core.units import ARCSEC
@@ -35,6 +35,8 @@ class Trace:
     """A reference or a true value, drawn dashed."""
     band: tuple[Floats, Floats, Floats] | None = None
     """Times, lower edge and upper edge."""
+    limit: float | None = None
+    """Its own level, where the panel's limits are those of different traces."""
 
     def in_time(self, unit: TimeUnit) -> "Trace":
         return Trace(
@@ -80,14 +82,6 @@ def panels(source: Source, buckets: int = 4000, beside: Iterable[Source] = ()) -
         return [Trace(label, curve(name, i, scale)) for i, label in enumerate(labels)]
 
     degrees = float(np.degrees(1.0))
-    soft = (scenario.preview if scenario.manager == "preview" else scenario.mpc).soft_limit_fraction
-    capacities = real.wheels.capacities()[: real.wheels.count]
-    limits = {"hard limit": capacities[0], "soft limit": soft * scenario.wheels.least_capacity()}
-    if capacities.min() < capacities.max():
-        limits = {
-            f"limit of {', '.join(map(str, 1 + np.flatnonzero(capacities == nms)))}": nms
-            for nms in np.unique(capacities).tolist()
-        }
     wheels = each("wheel_momentum", _WHEEL_NAMES[: real.wheels.count])
     solver = [Trace("", curve("solver_status"))]
     return [
@@ -95,14 +89,8 @@ def panels(source: Source, buckets: int = 4000, beside: Iterable[Source] = ()) -
         Panel(
             "pointing", "Pointing error", "deg", [Trace("", curve("pointing_error", None, degrees))]
         ),
-        Panel(
-            "pointing_about",
-            "Pointing error about each axis",
-            "arcsec",
-            each("pointing_error_about", _AXIS_NAMES, 1 / ARCSEC),
-            _pointing_limits(run.scenario),
-        ),
-        Panel("wheels", "Wheel momentum", "N·m·s", wheels, limits),
+        _pointing_about(scenario, each("pointing_error_about", _AXIS_NAMES, 1 / ARCSEC)),
+        _wheels(scenario, wheels),
         Panel("momentum", "Body momentum", "N·m·s", each("body_momentum", _AXIS_NAMES)),
         *actuator_panels(run, buckets),
         *_roll_offset(run, buckets),
@@ -279,8 +267,29 @@ def fault_spans(run: Run) -> list[tuple[float, float, str]]:
     return [(f.start_s, min(f.end_s or last_s, last_s), f.label()) for f in faults]
 
 
-def _pointing_limits(scenario: Scenario) -> dict[str, float]:
-    """Axes with the same limit share a line."""
-    whose, limits = pointing_requirement(scenario)
-    axes = {limit: [f"b{n}" for n, one in enumerate(limits, 1) if one == limit] for limit in limits}
-    return {f"{whose} 3σ, {' and '.join(names)}": limit for limit, names in axes.items()}
+def _pointing_about(scenario: Scenario, traces: list[Trace]) -> Panel:
+    whose, levels = pointing_requirement(scenario)
+    limits = _own_limits(traces, AXES, levels, f"{whose} 3σ, ", " and ")
+    return Panel("pointing_about", "Pointing error about each axis", "arcsec", traces, limits)
+
+
+def _wheels(scenario: Scenario, traces: list[Trace]) -> Panel:
+    capacities = scenario.plant().wheels.capacities()[: len(traces)].tolist()
+    limits = {"hard limit": capacities[0]}
+    if len(set(capacities)) > 1:
+        limits = _own_limits(traces, WHEELS, capacities, "limit of ", ", ")
+    elif scenario.manager in ("mpc", "preview"):  # no other manager has a soft limit
+        keys = scenario.preview if scenario.manager == "preview" else scenario.mpc
+        limits["soft limit"] = keys.soft_limit_fraction * scenario.wheels.least_capacity()
+    return Panel("wheels", "Wheel momentum", "N·m·s", traces, limits)
+
+
+def _own_limits(
+    traces: list[Trace], names: Sequence[str], levels: Sequence[float], lead: str, joint: str
+) -> dict[str, float]:
+    """Give each trace its level. Traces with the same level share a line."""
+    sharing: dict[float, list[str]] = {}
+    for trace, name, level in zip(traces, names, levels, strict=False):
+        trace.limit = level
+        sharing.setdefault(level, []).append(name)
+    return {lead + joint.join(sharing[level]): level for level in sorted(sharing)}

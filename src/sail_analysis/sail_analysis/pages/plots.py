@@ -63,7 +63,10 @@ def linked_plots(runs: Mapping[str, Overview]) -> Any:
                 for name in runs
             ]
             title = ": ".join(filter(None, [titles, label]))
-            plots.append(plot(replace(same[0], title=title, traces=traces, view=view)))
+            own = traces[0].limit
+            limits = {name: at for name, at in same[0].limits.items() if own in (None, at)}
+            shown = replace(same[0], title=title, traces=traces, view=view, limits=limits)
+            plots.append(plot(shown))
     rows = [row(*plots[i : i + 2], sizing_mode="stretch_width") for i in range(0, len(plots), 2)]
     return column(*rows, sizing_mode="stretch_width")
 

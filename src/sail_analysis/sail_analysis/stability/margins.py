@@ -9,6 +9,7 @@ import control
 import numpy as np
 
 from sail_analysis.metrics.requirements import margin_verdicts
+from sail_analysis.signals import AXES
 from sail_analysis.stability.attitude_loop import AttitudeLoop, lasting_delay_s
 from sail_core.arrays import Floats
 from sail_core.errors import InputError
@@ -16,7 +17,6 @@ from sail_core.scenario.schema import Scenario
 from sail_core.version import VERSION
 
 FORMAT_VERSION = 1
-AXES = "b1", "b2", "b3"
 MOST_LATENCY_S = 60
 """The longest delay that is modelled, since each second of it is a state of each wheel."""
 _POINTS_IN_DECADE, _POINTS_AT_RESONANCE = 100, 61

@@ -15,7 +15,8 @@ from sail_analysis.metrics.requirements import (
 from sail_analysis.metrics.usage import printable, text_table
 from sail_analysis.pages.page import Page, Section
 from sail_analysis.pages.panels import COLOURS
-from sail_analysis.stability.margins import AXES, MOST_LATENCY_S, LoopMargins
+from sail_analysis.signals import AXES
+from sail_analysis.stability.margins import MOST_LATENCY_S, LoopMargins
 
 _ROWS = {
     "gain_margin_db": ("Gain margin, upwards (dB)", ".1f"),

@@ -6,9 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from sail_analysis.pages.page import Section
 from sail_studies.campaign.pass_rates import missing_runs
 from sail_studies.campaign.plan import Plan
 from sail_studies.campaign.rows import Row, unbalanced
+
+MOST_LISTED = 100
 
 
 def headlines(plan: Plan, rows: Sequence[Row]) -> list[tuple[str, str]]:
@@ -61,7 +64,7 @@ def campaign_notes(plan: Plan, rows: Sequence[Row]) -> Iterator[str]:
                 yield f"Varying {name} changed no run: the state digests are the same."
 
 
-def warning_rows(rows: Sequence[Row]) -> list[list[str]]:
+def warning_sections(rows: Sequence[Row]) -> list[Section]:
     """Each kind of warning, the commonest first, in the words of the first run that has it."""
     counts, first = Counter[str](), dict[str, list[str]]()
     for row in rows:
@@ -70,4 +73,5 @@ def warning_rows(rows: Sequence[Row]) -> list[list[str]]:
         counts.update(kinds.keys())
         for kind, sentence in kinds.items():
             first.setdefault(kind, [sentence, str(row["case"])])
-    return [[*first[kind], str(count)] for kind, count in counts.most_common()]
+    table = [[*first[kind], str(count)] for kind, count in counts.most_common(MOST_LISTED)]
+    return [Section("Warnings", tables=[[["Warning", "First case", "Runs"], *table]])] * bool(table)

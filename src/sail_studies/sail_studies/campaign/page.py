@@ -14,13 +14,19 @@ from sail_analysis.metrics.requirements import is_solar_cruiser
 from sail_analysis.metrics.usage import extra_decimals, text_table
 from sail_analysis.pages.page import Page, Section
 from sail_analysis.pages.panels import COLOURS
-from sail_studies.campaign.notes import campaign_notes, closing_lines, headlines, warning_rows
+from sail_studies.campaign.notes import (
+    MOST_LISTED,
+    campaign_notes,
+    closing_lines,
+    headlines,
+    warning_sections,
+)
 from sail_studies.campaign.pass_rates import pass_rate_rows
 from sail_studies.campaign.plan import Plan
 from sail_studies.campaign.rows import Row, unbalanced
 from sail_studies.campaign.statistics import Driver, drivers, rate_text
 
-_LISTED, _PLOTTED_GROUPS, _PLOTTED_MEASURES = 100, 12, 12
+_PLOTTED_GROUPS, _PLOTTED_MEASURES = 12, 12
 
 
 def outcome_rows(plan: Plan, rows: Sequence[Row]) -> list[list[str]]:
@@ -61,6 +67,7 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
         "Usage is the median (least to greatest) of the completed runs."
     )
     sections = [
+        *warning_sections(rows),
         Section("Outcomes", [method], [outcome_rows(plan, rows)]),
         *_requirement_sections(plan, rows),
         *_effector_sections(plan, rows),
@@ -68,13 +75,9 @@ def campaign_page(plan: Plan, rows: Sequence[Row]) -> Page:
         *_distribution_sections(groups),
         *_driver_sections(plan, groups),
     ]
-    if warned := warning_rows(rows)[:_LISTED]:
-        sections.insert(
-            0, Section("Warnings", tables=[[["Warning", "First case", "Runs"], *warned]])
-        )
     if unfinished := [row for row in rows if row["status"] != "completed"]:
         keys = "case", "scenario", "manager", "seed", "reason"
-        listed = [[str(row[key]) for key in keys] for row in unfinished[:_LISTED]]
+        listed = [[str(row[key]) for key in keys] for row in unfinished[:MOST_LISTED]]
         how = "`sail rerun DIR CASE` flies one again on the ROS graph, with a bag."
         if len(listed) < len(unfinished):
             how = f"The first {len(listed)} of {len(unfinished)}. {how}"

@@ -20,7 +20,7 @@ from sail_studies.momentum_program import Objective, State, Trajectory, best_tra
 
 DAY_S = 86400
 _IMPULSE_RESERVE, _WHEEL_RESERVE = 0.25, 0.6
-"""A manager needs these parts more than the linear program does. docs/check.md has why."""
+"""A manager needs these parts more than the linear program does. See docs/check-method.md."""
 _NEGLIGIBLE = 0.01  # of a wheel's capacity: a day's impulse that needs no actuator
 _RESPONSE_STEPS = 2**14
 _LEAST_UNIT_NMS = 1e-6  # so that the program can be solved, however small the wheels

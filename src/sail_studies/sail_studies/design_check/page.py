@@ -16,6 +16,7 @@ from sail_models.sail_files.load_table import covers
 from sail_studies.balance import BALANCES, TORQUES, balance_needs
 from sail_studies.design_check import wording
 from sail_studies.design_check.earth_sizing import EarthSizing
+from sail_studies.design_check.tables import tables
 from sail_studies.design_check.verdict import Verdict
 from sail_studies.planned_flight import planned_flight
 from sail_studies.trim import Balancer
@@ -32,6 +33,17 @@ _EDGES = (
     ("Torque about b3", "#000", "-."),
 )
 """For each of `BALANCES`."""
+_CAPTIONS = {
+    "Holds": [
+        "A hold is balanced if the actuators can cancel its disturbance torque. In these tables, a "
+        "cell such as “0.45 of 1” has what is needed, and then what the vehicle has."
+    ],
+    "Slews": [
+        "“Unaided” is the momentum that a slew would put on a wheel if no other actuator helped. "
+        "“Momentum” is the least that a wheel must hold if they do help."
+    ],
+    "Constraints": ["Each constraint is shown where it comes nearest to its limit."],
+}
 
 
 def check_page(scenario: Scenario, verdict: Verdict) -> Page:
@@ -43,7 +55,10 @@ def check_page(scenario: Scenario, verdict: Verdict) -> Page:
     margins = [*wording.margin_lines(verdict), wording.left_out_line(verdict)]
     sections = [
         *first,
-        *(Section(title, tables=[rows]) for title, rows in wording.tables(verdict).items()),
+        *(
+            Section(title, _CAPTIONS.get(title, ()), [rows])
+            for title, rows in tables(verdict).items()
+        ),
         Section("Margins and wear", margins),
     ]
     return Page(f"Check of {scenario.name}", notes, sections)
@@ -65,8 +80,11 @@ def _best_day(scenario: Scenario, verdict: Verdict) -> list[Section]:
     momenta.set(xlabel="Time (h)", ylabel="Momentum (% of capacity)")
     for axes in torques, momenta:
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False)
-    key = "The true torques along the plan, and the wheels under a plan with the lowest peak."
-    return [Section("The day at best", [key], figures=[figure])]
+    key = (
+        "The first plot has the true disturbance torques at the planned attitude. The second has "
+        "the wheels' momentum, if the other actuators keep its peak as low as possible."
+    )
+    return [Section("Torques and momentum over a day", [key], figures=[figure])]
 
 
 def _held(scenario: Scenario, verdict: Verdict) -> Section:
@@ -79,10 +97,10 @@ def _held(scenario: Scenario, verdict: Verdict) -> Section:
         holds = verdict["holds"]
     roll_deg = holds[-1]["attitude_deg"][2]
     key = (
-        "The colour is the largest part of any actuator's range that it "
-        "takes to balance the torque. Past the lines the wheels fill, whatever the manager does. "
+        "The colour shows how much of an actuator's range is needed to cancel the torque, for the "
+        "actuator that needs the most. Beyond the lines the wheels fill, under any manager. "
         f"The map is for the last hold's roll of {roll_deg:.6g}°, and for the Sun at the start. "
-        "Dots are the plan's holds, and crosses those that cannot be balanced, at their own roll "
+        "Dots are the plan's holds. A cross is a hold that cannot be balanced, at its own roll "
         "and time."
     )
     figure = _map(scenario, verdict | {"holds": holds}, roll_deg)
@@ -124,7 +142,7 @@ def _map(scenario: Scenario, verdict: Verdict, roll_deg: float) -> Figure:
     colours = colormaps["GnBu"].with_extremes(over=_OUT)
     worst = np.ma.masked_invalid(parts.max(axis=2))
     filled = axes.contourf(yaws, pitches, worst, np.linspace(0, 1, 11), cmap=colours, extend="max")
-    figure.colorbar(filled, shrink=0.8).set_label("Part of the tightest actuator that is needed")
+    figure.colorbar(filled, shrink=0.8).set_label("Fraction of the range that is needed")
     legend: list[Any] = [Patch(color=_OUT, label="Cannot be held")]
     for part, (label, colour, style) in zip(np.moveaxis(parts, 2, 0)[:-1], _EDGES, strict=True):
         if (part > 1).any() and (part < 1).any():

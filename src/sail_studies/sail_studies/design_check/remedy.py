@@ -18,7 +18,7 @@ from sail_studies.design_check.sizing import Sizing, size_of
 
 Factors = dict[str, float]
 MARGIN = 0.25
-"""Past the least change that fits. docs/check.md has why."""
+"""Past the least change that fits. See docs/check-method.md."""
 _SEARCH_RANGE = 1e6  # past the first guess
 _MOST_SLOWING, _MOST_FLATTENING = 1000.0, 90.0
 _PAST_BALANCE = 1.15, 1.5  # an actuator that only just balances a hold cannot unload the wheels

@@ -15,7 +15,7 @@ from sail_studies.roll_path import RollPath, holding_path
 from sail_studies.secants import model_error_deg
 
 RESERVES = {"start": 0.03, "hold": 0.12, "slew": 0.12}
-"""A manager needs this part more momentum than the linear program does. docs/check.md has why."""
+"""The momentum that a manager needs beyond the linear program's. See docs/check-method.md."""
 _NOTED_MISMATCH, _MOST_MISMATCH = 10.0, 50.0
 """Of the wheels' true torque from the commanded one (%). Managers assume that there is little."""
 _NOTED_ANGLE_DEG, _MOST_ANGLE_DEG = 6.0, 30.0

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from sail_analysis.metrics.sun_warnings import SunWarnings
+from sail_analysis.signals import AXES
 from sail_core.arrays import Floats, Records
 from sail_core.scenario.advice.warnings import scenario_warnings
 from sail_core.scenario.schema import Scenario
 from sail_models.sail_files.sail_size import mesh_warnings
-from sail_studies.actuators import AXES
 from sail_studies.balance import HOLD_SAMPLES, TORQUES
 from sail_studies.design_check.sizing import Sizing
 from sail_studies.secants import slow_input_warnings
