@@ -58,6 +58,7 @@ nav:
       - steering.md
       - analysis.md
       - long-runs.md
+      - recovery.md
       - campaigns.md
       - notebooks.md
   - Describe your vehicle:
@@ -84,23 +85,32 @@ nav:
       - latency.md
   - Theory:
       - model.md
+      - hardware-model.md
       - sunlight.md
       - earth-model.md
       - managers.md
       - learning-filter.md
       - preview-program.md
+      - roll-program.md
+      - tuning.md
       - check-method.md
       - architecture.md
   - Evidence:
       - results.md
+      - mission-results.md
       - validation.md
       - basilisk.md
       - performance.md
   - Reference:
       - glossary.md
       - scenario-keys.md
+      - file-formats.md
+      - profile-files.md
       - limits.md
       - signals.md
       - topics.md
+      - plant-interface.md
+      - tolerant-software.md
       - formats.md
+      - upgrading.md
       - api.md

@@ -49,9 +49,9 @@ class FlightSoftware:
     It knows the scenario's nominal vehicle. `truth`, noise, and faults of sensors, actuators and
     messages describe a plant, so here they are the caller's to simulate.
 
-    If `tolerant`, it takes samples as real links bring them; docs/latency.md has the rules. Then
-    `epoch_s` may give the stamp of mission time 0, or `start_s` the mission time of the first
-    sample.
+    If `tolerant`, it takes samples as real links bring them; docs/tolerant-software.md has the
+    rules. Then `epoch_s` may give the stamp of mission time 0, or `start_s` the mission time of the
+    first sample.
 
     The rest is internal, for the node `onboard`: with `plan_apart`, the caller takes
     `take_requests` to a `Planner`, and brings each plan back to `accept`.

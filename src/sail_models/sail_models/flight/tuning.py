@@ -1,7 +1,7 @@
 """Carry the flight code's tuning over from Solar Cruiser to another vehicle (`tuning: scaled`).
 
 Each key is scaled by its units, so that the loops keep their damping, and the managers act at the
-same parts of the wheels' capacity. docs/own-vehicle.md has the rule as a table.
+same parts of the wheels' capacity. docs/tuning.md has the rule as a table.
 """
 
 import hashlib

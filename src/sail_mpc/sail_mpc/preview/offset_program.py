@@ -1,4 +1,4 @@
-"""The dynamic program that chooses the roll offset. docs/free-roll.md has it as equations.
+"""The dynamic program that chooses the roll offset. docs/roll-program.md has it as equations.
 
 Its state is the offset, on a grid, and the momentum about one body axis. The torque is periodic in
 the offset and may have several nulls or none, so a local method would not do.
