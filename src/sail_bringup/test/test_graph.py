@@ -20,6 +20,14 @@ faults:
   - {kind: measurement_dropout, signal: rate, start_s: 500, end_s: 800}
   - {kind: torque_step, torque_nm: [1e-4, 0, 0], start_s: 2505}
 """
+POOLED = """\
+from concurrent.futures import ThreadPoolExecutor
+from drain import Drain
+pool = ThreadPoolExecutor(1)
+pool.submit(int).result()
+class Pooled(Drain):
+    def step(self, estimate): return pool.submit(super().step, estimate).result()
+"""
 
 
 def test_the_main_job(sail, tmp_path, summary, same_as_direct):
@@ -65,6 +73,7 @@ def test_real_hardware_gives_the_direct_engines_bag(sail, tmp_path, same_as_dire
 
 
 def test_another_vehicle_gives_the_direct_engines_bag(sail, tmp_path, same_as_direct):
+    """Its run folder has a name that the locale cannot spell."""
     (tmp_path / "v.yaml").write_text(
         "extends: nea_scout\nduration_s: 1500\nhardware: typical\n"
         "maneuver.waypoints: [{start_s: 300, goal_deg: [0, 5, 0]}]\n"
@@ -72,8 +81,9 @@ def test_another_vehicle_gives_the_direct_engines_bag(sail, tmp_path, same_as_di
         "  max_momentum_nms: [0.02, 0.02, 0.03], initial_momentum_nms: [0, 0, 0.02]}\n"
         "truth: {orbit: {eccentricity: 0.12}, thrusters: {thrust_n: 0.045}}"
     )
-    assert "Propellant" in sail("run", "v.yaml", "--out", "run").ends(0).out
-    same_as_direct("run")
+    env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "Propellant" in sail("run", "v.yaml", "--out", "dossiér", env=env).ends(0).out
+    same_as_direct("dossiér")
 
 
 def test_earth_orbit_gives_the_direct_engines_bag(sail, summary, same_as_direct):
@@ -105,17 +115,22 @@ def test_runs_at_once_never_hear_each_other_and_one_keeps_a_pace(sail, tmp_path,
     )
 
 
-@pytest.mark.parametrize("name", ["drain:Drain", "Drainer"], ids=["class", "entry point"])
+@pytest.mark.parametrize("name", ["pooled:Pooled", "Drainer"], ids=["class", "entry point"])
 def test_the_guides_manager_on_both_engines_and_in_a_campaign(
     sail, tmp_path, checkout, summary, name
 ):
+    """The class steps it in a thread that its module starts, which a fork would lose. The class
+    also flies with a home that cannot be written."""
     (tmp_path / "mine-1.dist-info").mkdir()
     (tmp_path / "mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
     (tmp_path / "mine-1.dist-info/entry_points.txt").write_text(
         "[sail.managers]\ndrainer = drain:Drain\n"
     )
     (tmp_path / "drain.py").write_text((checkout / "examples/drain.py").read_text())
-    env = {"PYTHONPATH": f"{tmp_path}:{':'.join(sys.path)}"} if name == "Drainer" else {}
+    (tmp_path / "pooled.py").write_text(POOLED)
+    env = {"HOME": "/dev/null/home", "ROS_LOG_DIR": ""}
+    if name == "Drainer":
+        env = {"PYTHONPATH": f"{tmp_path}:{':'.join(sys.path)}"}
     words = (
         "run",
         "hold_0",
@@ -142,23 +157,3 @@ def test_a_replay_reproduces_its_own_manager_and_shows_where_another_differs(sai
     assert (
         "First difference at 100 s" in sail("replay", recorded, "--manager", "baseline").ends(4).out
     )
-
-
-def test_a_run_folder_whose_name_the_locale_cannot_spell(sail, summary):
-    env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    sail("run", "hold_0", "--set", "duration_s=5", "--out", "dossiér", env=env).ends(0)
-    assert summary("dossiér")["simulated_s"] == 5
-
-
-def test_a_manager_whose_module_starts_a_thread_keeps_it(sail, tmp_path, checkout):
-    """A fork would lose the thread. This also flies with a home that cannot be written."""
-    (tmp_path / "pooled.py").write_text(
-        (checkout / "examples/drain.py").read_text()
-        + "from concurrent.futures import ThreadPoolExecutor\n"
-        "pool = ThreadPoolExecutor(1)\n"
-        "pool.submit(int).result()\n"
-        "class Pooled(Drain):\n"
-        " def step(self, estimate): return pool.submit(super().step, estimate).result()\n"
-    )
-    words = "run", "hold_0", "--manager", "pooled:Pooled", "--set", "duration_s=300"
-    sail(*words, env={"HOME": "/dev/null/home", "ROS_LOG_DIR": ""}).ends(0)
