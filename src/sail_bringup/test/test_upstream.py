@@ -14,6 +14,7 @@ from sail_ros import network
 from sail_studies import simulate
 
 LAUNCH = "launch", "sail_bringup"
+PAPERS = "slew_10", "slew_10_5", "slew_15", "hold_0", "hold_10"
 
 
 def counts(ros2, bag):
@@ -21,7 +22,7 @@ def counts(ros2, bag):
     return {topic: int(n) for topic, n in re.findall(r"Topic: (\S+) .* Count: (\d+)", text)}
 
 
-@pytest.mark.parametrize("name", ["slew_10", "slew_10_5", "slew_15", "hold_0", "hold_10"])
+@pytest.mark.parametrize("name", [*PAPERS, "steering_year", "acs3", "lightsail_2"])
 def test_each_scenario_launches_and_ends_by_itself(ros2, summary, name):
     settings = "set:=duration_s=1e3; maneuver.start_s=50"
     run = ros2(
