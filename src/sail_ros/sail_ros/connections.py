@@ -66,10 +66,21 @@ class _ByHand(CallbackGroup):  # type: ignore[misc]
 
 
 class Outlet:
-    """A publisher, and the roles that must hear it from its first message."""
+    """A publisher, and the roles that must hear it from its first message.
 
-    def __init__(self, node: Any, topic: Topic, listeners: Sequence[str] = ()) -> None:
+    `listeners` are roles of our nodes. `externals` are those of the user's nodes, each with a
+    topic that it publishes, by which it is known.
+    """
+
+    def __init__(
+        self,
+        node: Any,
+        topic: Topic,
+        listeners: Sequence[str] = (),
+        externals: Sequence[tuple[str, Topic]] = (),
+    ) -> None:
         self._node, self._type, self._listeners = node, topic.type, listeners
+        self._externals = externals
         self.publisher = node.create_publisher(
             message_type(topic), topic.name, qos(topic), callback_group=_ByHand()
         )
@@ -96,6 +107,10 @@ class Outlet:
             renamed = publishers(node, node.resolve_topic_name(role_topic(role)))
             if not any(name in able for name in renamed or [(namespace, role)]):
                 return f"{role} to subscribe to {self.name}"
+        # Each process discovers the others by itself, so the driver's view of them is not enough.
+        for role, output in self._externals:
+            if set(able).isdisjoint(publishers(node, node.resolve_topic_name(output.name))):
+                return f"the external {role} to subscribe to {self.name}"
         # Discovery lists a subscription a moment before this publisher has matched it.
         if self.publisher.get_subscription_count() < len(able):
             return f"the subscriptions to {self.name} to match"

@@ -67,6 +67,15 @@ def externals(scenario: Scenario, options: GraphOptions) -> list[str]:
     return [role for role in live_roles(scenario, options) if role in external_roles(scenario)]
 
 
+def external_readers(
+    scenario: Scenario, options: GraphOptions, topic: Topic
+) -> list[tuple[str, Topic]]:
+    """The roles in which a user's node must read this topic, each with its first output."""
+    roles = interfaces(scenario)
+    theirs = [role for role in externals(scenario, options) if topic in roles[role].inputs]
+    return [(role, roles[role].outputs[0]) for role in theirs]
+
+
 def members(scenario: Scenario, options: GraphOptions) -> list[str]:
     """The nodes under the supervisor, the one that drives time first. No external node."""
     theirs = externals(scenario, options)

@@ -16,7 +16,7 @@ from sail_ros.connections import Inlet, Outlet
 from sail_ros.node import CONTROL, OWN_DIAGNOSTICS, TICK_S, GraphNode, supervision_qos
 from sail_ros.outcome import Outcome
 from sail_ros.parameters import Parameters
-from sail_ros.roster import relays
+from sail_ros.roster import external_readers, relays
 
 _LAST_LOG_S = 0.3  # for an error to reach `/rosout` before its node is gone
 _GRACE_S = 2.0  # after a signal, for the supervisor to end the run in order
@@ -60,7 +60,9 @@ class Worker(GraphNode):
                 outlet.copy_to(self.outlet(OWN_DIAGNOSTICS))
             return outlet
         expected = [name for name in (*listeners, "recorder") if name in self.members]
-        outlet = Outlet(self.ros, topic, expected)
+        outlet = Outlet(
+            self.ros, topic, expected, external_readers(self.scenario, self.options, topic)
+        )
         self.require(outlet.missing)
         return outlet
 
