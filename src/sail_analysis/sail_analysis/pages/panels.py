@@ -39,11 +39,11 @@ class Trace:
     """Its own level, where the panel's limits are those of different traces."""
 
     def in_time(self, unit: TimeUnit) -> "Trace":
-        return Trace(
-            self.label,
-            (self.curve[0] / unit.seconds, self.curve[1]),
-            self.against and (self.against[0] / unit.seconds, self.against[1]),
-            self.band and (self.band[0] / unit.seconds, *self.band[1:]),
+        return replace(
+            self,
+            curve=(self.curve[0] / unit.seconds, self.curve[1]),
+            against=self.against and (self.against[0] / unit.seconds, self.against[1]),
+            band=self.band and (self.band[0] / unit.seconds, *self.band[1:]),
         )
 
 
